@@ -20,6 +20,17 @@ MATERIAL = """
 tensile_strength = 1000
 sn = { amplitude = 100, cycles = 1e6, slope = 5 }
 """
+# Further lines of [material], which must come last in it.
+LOW_CYCLE = """
+yield_strength = 700
+youngs_modulus = 203000
+cyclic = { coefficient = 1200.6, exponent = 0.2 }
+[material.strain_life]
+strength_coefficient = 915
+strength_exponent = -0.095
+ductility_coefficient = 0.26
+ductility_exponent = -0.47
+"""
 GOODMAN = '[analysis]\nmean_stress = "goodman"\n'
 
 

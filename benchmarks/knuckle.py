@@ -15,29 +15,7 @@ from tests import reference
 
 MODEL = Path(__file__).parents[1] / "sample_models" / "knuckle" / "knuckle.frd.gz"
 REPEATS = dict(zip(road.ROADS, (200, 90, 10), strict=True))
-STEEL = fp.Material(
-    sn=fp.SNCurve(100, 1e6, 5),
-    sn_torsion=fp.SNCurve(62, 1e6, 5),
-    tensile_strength=1000,
-    yield_strength=700,
-    youngs_modulus=203000,
-    cyclic=fp.CyclicCurve(1200.6, 0.2),
-    strain_life=fp.StrainLife(915, -0.095, 0.26, -0.47),
-)
-MATERIAL = """
-[material]
-sn = { amplitude = 100, cycles = 1e6, slope = 5 }
-sn_torsion = { amplitude = 62, cycles = 1e6, slope = 5 }
-tensile_strength = 1000
-yield_strength = 700
-youngs_modulus = 203000
-cyclic = { coefficient = 1200.6, exponent = 0.2 }
-[material.strain_life]
-strength_coefficient = 915
-strength_exponent = -0.095
-ductility_coefficient = 0.26
-ductility_exponent = -0.47
-"""
+MATERIAL = harness.MATERIAL + "sn_torsion = { amplitude = 62, cycles = 1e6, slope = 5 }" + harness.LOW_CYCLE
 GOODMAN = {"criterion": "normal_stress", "mean_stress": "goodman"}
 TARGETED = (
     {"criterion": "findley"},

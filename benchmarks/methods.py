@@ -5,19 +5,7 @@ from benchmarks.harness import best_command, report, write_job
 from fatigue_post.materials.mean_stress import MODELS
 from tests import reference
 
-MATERIAL = (
-    harness.MATERIAL
-    + """yield_strength = 700
-youngs_modulus = 203000
-sn_pulsating = { amplitude = 80, cycles = 1e6, slope = 6 }
-cyclic = { coefficient = 1200.6, exponent = 0.2 }
-[material.strain_life]
-strength_coefficient = 915
-strength_exponent = -0.095
-ductility_coefficient = 0.26
-ductility_exponent = -0.47
-"""
-)
+MATERIAL = harness.MATERIAL + "sn_pulsating = { amplitude = 80, cycles = 1e6, slope = 6 }" + harness.LOW_CYCLE
 CONSTANTS = {
     "walker": "gamma = 0.6",
     "kwofie": "alpha = 0.8",

@@ -7,6 +7,7 @@ import numpy as np
 
 import fatigue_post as fp
 from benchmarks import harness, knuckle
+from fatigue_post.adapters import read_material
 from tests import dense, reference
 from tests.engine.test_shortcut import ALL, LONG, METHODS, STEEL, loads_for
 
@@ -29,9 +30,11 @@ def main():
     scale, samples = (1, 4000) if harness.quick(__doc__) else (5, 75_000)
     with harness.scratch() as folder:
         part = knuckle.Knuckle(folder, samples)
+        (folder / "steel.toml").write_text(knuckle.MATERIAL)
+        steel = read_material(file=folder / "steel.toml")
     for method, (options, count) in METHODS.items():
         nodes = np.random.default_rng(0).choice(part.surface, scale * {1: 3, 3: 12, 12: 100}[count], replace=False)
-        report(f"{method}, the knuckle", errors(part.events(), knuckle.STEEL, nodes, mesh=part.mesh, **options))
+        report(f"{method}, the knuckle", errors(part.events(), steel, nodes, mesh=part.mesh, **options))
         nodes, sheet = np.arange(scale * count), reference.sheet(max(scale * count, 3))
         for what, histories in (("4,000 samples", ALL), ("20,000 samples", LONG)):
             jobs = (loads_for(signals, len(sheet.points)) for signals in histories.values())

@@ -99,26 +99,17 @@ def _reduce(
 @kernel
 def _measure(tile: Floats, static: Floats, reference: Floats, measure: int, out: Floats) -> None:
     """Principal stresses from the cubic y³ − 3y = 2x of the scaled deviator, by arithmetic that vectorises."""
-    s0 = static[0]
-    s1 = static[1]
-    s2 = static[2]
-    s3 = static[3]
-    s4 = static[4]
-    s5 = static[5]
-    r0 = reference[0]
-    r1 = reference[1]
-    r2 = reference[2]
-    r3 = reference[3]
-    r4 = reference[4]
-    r5 = reference[5]
+    static_xx, static_yy, static_zz, static_xy, static_yz, static_xz = static
+    along_xx, along_yy, along_zz, along_xy, along_yz, along_xz = reference
     for t in range(len(out)):
-        xx = tile[0, t] + s0
-        yy = tile[1, t] + s1
-        zz = tile[2, t] + s2
-        xy = tile[3, t] + s3
-        yz = tile[4, t] + s4
-        xz = tile[5, t] + s5
-        lean = xx * r0 + yy * r1 + zz * r2 + 2 * (xy * r3 + yz * r4 + xz * r5)
+        xx = tile[0, t] + static_xx
+        yy = tile[1, t] + static_yy
+        zz = tile[2, t] + static_zz
+        xy = tile[3, t] + static_xy
+        yz = tile[4, t] + static_yz
+        xz = tile[5, t] + static_xz
+        lean = xx * along_xx + yy * along_yy + zz * along_zz
+        lean += 2 * (xy * along_xy + yz * along_yz + xz * along_xz)
         centre = (xx + yy + zz) * (1 / 3)
         xx = xx - centre
         yy = yy - centre
@@ -128,9 +119,8 @@ def _measure(tile: Floats, static: Floats, reference: Floats, measure: int, out:
         )
         determinant = xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
         x = min(abs(determinant) / (2 * third * third * third + 1e-300), 1.0)
-        lone = 1.7320508 + x * (
-            0.3294 + x * (-0.0790 + 0.0175492 * x)
-        )  # the root that is never a double one
+        # The root that is never a double one: a first guess, then two Newton steps.
+        lone = 1.7320508 + x * (0.3294 + x * (-0.0790 + 0.0175492 * x))
         for _ in range(2):
             lone = 2 * (lone * lone * lone + x) / (3 * (lone * lone - 1))
         far = 0.5 * (lone + math.sqrt(max(12 - 3 * lone * lone, 0.0)))

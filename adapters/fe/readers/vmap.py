@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -375,14 +375,13 @@ def read(archive: Archive, options: Options) -> Source:
             variable = archive.attributes(places[0][1])
             location = _LOCATIONS.get(int(variable.get("MYLOCATION", 0)))
             width = (archive.shape(f"{places[0][1]}/MYVALUES") or ())[1:] if location else None
-            if location and is_stress(name) and width in ((4,), (6,), (9,), (12,)):
-                unit = units.get(int(variable.get("MYUNIT", -1)), {}).get("myUnitSymbol", "")
-                results.append(
-                    Stored(
-                        name,
-                        location,
-                        partial(reader.stress, places),
-                        None if time is None else float(time),
+            if location and width in ((4,), (6,), (9,), (12,)):
+                read = partial(reader.stress, places)
+                tensor = Stored(name, location, read, None if time is None else float(time))
+                if is_stress(name):
+                    unit = units.get(int(variable.get("MYUNIT", -1)), {}).get("myUnitSymbol", "")
+                    stress = replace(
+                        tensor,
                         secondary=name != "STRESS_CAUCHY" and "STRESS_CAUCHY" in variables,
                         warnings=(*notes, *name_warnings(name)),
                         solver_step=step_number(step_name),
@@ -391,16 +390,9 @@ def read(archive: Archive, options: Options) -> Source:
                         kind=kind_in_name(name) or kind_in_name(step_name),
                         unit=stress_unit_of(text_of(unit)),
                     )
-                )
-            elif location and is_strain(name) and width in ((4,), (6,), (9,), (12,)):
-                strains.append(
-                    Stored(
-                        name,
-                        location,
-                        partial(reader.stress, places),
-                        None if time is None else float(time),
-                    )
-                )
+                    results.append(stress)
+                elif is_strain(name):
+                    strains.append(tensor)
             elif location == "node" and width in ((), (1,)):
                 scalars[name].append(partial(reader.scalar, places))
     return Source(
