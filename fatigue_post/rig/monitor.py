@@ -19,7 +19,6 @@ from ..engine.cycles import regular_batch
 from ..engine.plan import Assessor, Fields
 from ..errors import FatigueError, positive, suggestion
 from ..loads.block import Block
-from ..loads.clocks import check_one_clock
 from ..loads.histories import Record
 from ..loads.load import Event, Load
 from ..loads.loading import as_events
@@ -33,6 +32,7 @@ from ..result import Result
 from ..verdict import OPEN, Finding, Scope
 from ..version import __version__
 from .monitor_state import KEPT_SAMPLES, Progress
+from .sent_samples import samples_of
 from .streams import streams_of
 from .watching import Glitches, Overlap
 
@@ -169,7 +169,7 @@ class Monitor:
         sent again after a resume count once.
         """
         with self._lock:
-            loads = self._samples_of(block)
+            loads = samples_of(block, self.channels, f"The block after sample {self.samples}")
             before = self.samples
             overlap = (
                 replace(self._overlap, marks=np.empty((0, 0)), is_open=False)
@@ -378,49 +378,6 @@ class Monitor:
                     fields[name] = np.full((self._prepared.loading.rows, *values.shape[1:]), np.nan)
                 fields[name][block.rows] = values
         return fields
-
-    def _samples_of(self, block: Any) -> Floats:
-        where = f"The block after sample {self.samples}"
-        names = getattr(getattr(block, "dtype", None), "names", None) or getattr(
-            block, "columns", None
-        )
-        if names is not None or isinstance(block, Mapping):
-            keys = list(block if names is None else names)
-            given = [block[_key(name, keys, block, where)] for name in self.channels]
-            check_one_clock([one for one in given if isinstance(one, Channel)])
-            lines = [np.atleast_1d(as_floats(one, where)) for one in given]
-            if any(line.shape != (len(lines[0]),) for line in lines):
-                raise FatigueError(
-                    f"{where} has channels of shapes {[x.shape for x in lines]}. Give equal vectors."
-                )
-            samples = np.array(lines)
-        else:
-            samples = as_floats(block, where)
-            if samples.ndim < 2 and (len(self.channels) == 1 or not samples.size):
-                samples = samples.reshape(samples.size, len(self.channels))
-            if samples.ndim != 2 or samples.shape[1] != len(self.channels):
-                raise FatigueError(
-                    f"{where} has shape {samples.shape}. Give (samples, {len(self.channels)}), with a column for "
-                    f"each of {', '.join(self.channels)}; or arrays by name."
-                )
-            samples = np.ascontiguousarray(samples.T)
-        for sample, line in np.argwhere(~(np.abs(samples.T) < 1e100))[:1]:
-            raise FatigueError(
-                f"{where} has {samples[line, sample]} in channel {self.channels[line]!r}, at its sample {sample + 1}. "
-                "It was not counted: mend it, or leave that sample out."
-            )
-        return samples
-
-
-def _key(name: str, keys: list[Any], block: Any, where: str) -> Any:
-    found = [key for key in keys if key == name] or [
-        k for k in keys if str(k).strip().casefold() == name.casefold()
-    ]
-    if len(found) != 1 and not (isinstance(block, Mapping) and name in block):
-        raise FatigueError(
-            f"{where} has no channel {name!r}, or has two. {suggestion(name, map(str, keys))}"
-        )
-    return found[0] if found else name
 
 
 def _probed(event: Event) -> tuple[tuple[str, ...], Event]:
