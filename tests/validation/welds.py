@@ -63,6 +63,7 @@ def _nominal_curves(data, images):
         "10⁷ cycles. The choice of class is model-labelled. A design curve should have under 5 % of failures below it.",
         "The data were extracted by machine and hold errors, which are left in; for roots they do not say whether the",
         "stress is the plate's or the throat's. HFMI is shown with its four classes for mild steel at a low R.",
+        "The root's few points above 500 MPa are one series, which cannot be nominal stress.",
         "The transverse attachments miss the 5 %.",
         "",
         "| Joint | Failures | Curve | Below it | Mean strength at 2·10⁶ on the curve's slope, MPa |",
@@ -75,7 +76,7 @@ def _nominal_curves(data, images):
         yield f"| {title} | {len(cycles)} | {curve.name} | {100 * below:.1f} % | {mean:.0f} |"
         axes.loglog(cycles, ranges, ".", markersize=3)
         axes.loglog(lives, curve.stress_range(lives), "k")
-        axes.set(title=title, xlabel="Cycles", ylim=(15, 1500))
+        axes.set(title=title.replace(", ", ",\n"), xlabel="Cycles", ylim=(15, 1500))
     figure.axes[0].set_ylabel("Stress range, MPa")
     figure.savefig(images / "weld-tests.png", dpi=80, metadata={"Software": None})
     yield from ("", "![Tests of welded joints and their design curves](images/weld-tests.png)", "")
