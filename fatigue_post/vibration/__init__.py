@@ -1,0 +1,1 @@
+"""Vibration: modes, random loads, sweeps and dwells."""
