@@ -1,0 +1,1 @@
+"""Crack growth and fracture. Inside, lengths are in mm and K in MPa √mm."""
