@@ -1,6 +1,6 @@
 """``fatigue-post fit``: an S-N curve from tests and, where their means differ, the mean-stress model that suits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,6 +17,10 @@ from ..materials.fit_table import Tests, job_table, read_tests
 from .output import JsonOption, print_json, print_table, say, warn
 
 _SAME_RATIO = 0.05  # in mean over amplitude
+_NO_LIMIT = "The tests do not place the knee, nor say what lies beyond it: see beyond_knee."
+_AT_LIMIT = (
+    'Cycles below the knee still do damage. For one constant amplitude, add beyond_knee = "limit".'
+)
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,19 @@ class _Outcome:
 
 def command(
     tests: Annotated[
-        Path, typer.Argument(help="Columns amplitude (MPa) and cycles; optionally runout and mean.")
+        Path,
+        typer.Argument(
+            help="Columns amplitude (MPa) and cycles; optionally runout or fracture, and mean."
+        ),
     ],
     knee: Annotated[
-        float | None, typer.Option(help="Life at the knee. Default: 1e6, or past the fractures.")
+        float | None,
+        typer.Option(
+            help="Life at the knee. Default: at the fatigue limit; else 1e6, or past the fractures."
+        ),
+    ] = None,
+    slope: Annotated[
+        float | None, typer.Option(help="Hold the slope, as a staircase alone needs.")
     ] = None,
     ratio: Annotated[
         float | None, typer.Option(help="Stress ratio R of the tests. Default: -1.")
@@ -60,7 +73,7 @@ def command(
     if plot and plot.exists() and plot.samefile(tests):
         raise FatigueError(f"{plot} is the table of tests. Give the plot another name.")
     with within(tests):
-        outcome = _analyse(table, material, ratio, knee=knee, confidence=confidence)
+        outcome = _analyse(table, material, ratio, knee=knee, slope=slope, confidence=confidence)
         toml = job_table(replace(material, sn=outcome.fit.sn), outcome.model)
     if plot:
         write_fit_plot(plot, outcome.fit)
@@ -129,6 +142,7 @@ def _summary(outcome: _Outcome) -> dict[str, Any]:
     return {
         "sn": {key: getattr(fit.sn, key) for key in keys},
         "scatter": fit.scatter,
+        "limit": asdict(fit.limit) if fit.limit else None,
         "method": fit.method,
         "fractures": int((~fit.runout).sum()),
         "runouts": int(fit.runout.sum()),
@@ -150,11 +164,11 @@ def _print(outcome: _Outcome, toml: str) -> None:
     say(
         f"Slope {fit.sn.slope:.4g} ({percent} interval {fit.slope_interval[0]:.4g} to {fit.slope_interval[1]:.4g})."
     )
-    say(f"Scatter {fit.scatter:.3g}, the standard deviation of log10 N.\n")
+    say(f"Scatter {fit.scatter:.3g}, the standard deviation of log10 N.")
+    say(f"{_about_limit(fit)}\n")
     rows = [list(row.values()) for row in _band(fit)]
-    print_table(
-        f"Median life and its {percent} band", ["amplitude, MPa", "lower", "median", "upper"], rows
-    )
+    title = f"Median life{' of fractures' if fit.limit else ''} and its {percent} band"
+    print_table(title, ["amplitude, MPa", "lower", "median", "upper"], rows)
     if outcome.ranking:
         scores = [
             [
@@ -168,6 +182,13 @@ def _print(outcome: _Outcome, toml: str) -> None:
             title, ["model", "life scatter", "life bias", "strength error", "fitted"], scores
         )
         say(f"Left out, each lacking a constant: {', '.join(outcome.ranking.skipped)}.")
-    say(
-        f"\n# The tests do not place the knee, nor say what lies beyond it: see beyond_knee.\n{toml}"
-    )
+    say(f"\n# {_AT_LIMIT if fit.limit else _NO_LIMIT}\n{toml}")
+
+
+def _about_limit(fit: SNFit) -> str:
+    if fit.limit is None:
+        return "The tests show no fatigue limit."
+    text = f"Fatigue limit {fit.limit.amplitude:.4g} MPa"
+    if fit.limit.scatter:
+        text += f", with scatter {fit.limit.scatter:.3g}, the standard deviation of log10 Sa"
+    return f"{text}."

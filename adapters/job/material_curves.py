@@ -22,6 +22,8 @@ from fatigue_post.materials import (
 from .messages import within
 from .section import Section
 
+_SCATTERS = ("scatter", "limit_scatter")
+
 
 class Curve(Section):
     """A table that can be written in several ``forms``, each a set of keys that is enough by itself."""
@@ -90,6 +92,10 @@ class SNSection(Curve):
         None, description="Stress ratio R of the tests: -1 by default, and 0 for a pulsating curve."
     )
     scatter: float | None = Field(None, description="Standard deviation of log10 N.")
+    limit_scatter: float | None = Field(
+        None,
+        description="Standard deviation of log10 Sa at the knee. By default it is scatter / slope.",
+    )
 
     def form(self) -> tuple[str, ...] | None:
         """The first form whose keys are all there."""
@@ -104,12 +110,12 @@ class SNSection(Curve):
     def build(self, key: str = "sn", constants: Material | None = None) -> SNCurve:
         """The curve. An estimate takes the strengths from ``constants``."""
         if self.estimate:
-            shape = self.complete("beyond_knee", "scatter")
+            shape = self.complete("beyond_knee", *_SCATTERS)
             del shape["estimate"]
             return replace(self._estimated(key, constants or Material()), **shape)
         if self.coefficient is not None:
             return SNCurve.from_basquin(
-                **self.complete("cycles", "beyond_knee", "ratio", "scatter")
+                **self.complete("cycles", "beyond_knee", "ratio", *_SCATTERS)
             )
         if isinstance(self.amplitude or self.range or self.cycles, list) != isinstance(
             self.cycles, list
@@ -117,7 +123,7 @@ class SNSection(Curve):
             raise FatigueError(
                 "Give the stress and cycles as two numbers with a slope, or as two lists."
             )
-        keys = self.complete("beyond_knee", "ratio", "scatter")
+        keys = self.complete("beyond_knee", "ratio", *_SCATTERS)
         if not isinstance(self.cycles, list):
             return SNCurve.from_range(**keys) if "range" in keys else SNCurve(**keys)
         if "range" in keys:

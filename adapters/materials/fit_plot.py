@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from fatigue_post.errors import FatigueError
@@ -18,7 +20,8 @@ def write_fit_plot(path: PathLike, fit: SNFit) -> None:
 
     if not str(path).lower().endswith((".html", ".htm")):
         raise FatigueError(f"{path}: the plot is a web page. Give a name that ends in .html.")
-    levels = np.geomspace(fit.amplitude[~fit.runout].min() / 1.05, fit.amplitude.max() * 1.05, 60)
+    lowest = fit.sn.amplitude if fit.limit else fit.amplitude[~fit.runout].min() / 1.05
+    levels = np.geomspace(lowest, fit.amplitude.max() * 1.05, 60)
     shortest, longest = fit.band(levels)
     figure = go.Figure()
     figure.add_scatter(
@@ -29,16 +32,16 @@ def write_fit_plot(path: PathLike, fit: SNFit) -> None:
         fill="toself",
         fillcolor="rgba(31, 95, 168, 0.15)",
     )
-    levels = np.unique(
-        np.append(np.geomspace(fit.amplitude.min() / 1.05, levels[-1], 100), fit.sn.amplitude)
-    )
+    shown = replace(fit.sn, beyond_knee="limit") if fit.limit else fit.sn
+    ends = shown.life(levels[-1]) / 10, fit.cycles.max() * 10
     for survival, dash in {0.5: "solid", 0.9: "dash"}.items() if fit.scatter else [(0.5, "solid")]:
-        line = {"color": _COLOUR, "dash": dash}
+        curve = shown.at_survival(survival)
+        lives = np.unique(np.append(np.geomspace(*ends, 100), curve.cycles))
         figure.add_scatter(
-            x=fit.sn.life(levels, survival),
-            y=levels,
+            x=lives,
+            y=curve.strength(lives),
             name=f"{survival * 100:g} % survival",
-            line=line,
+            line={"color": _COLOUR, "dash": dash},
         )
     for name, rows, symbol in (
         ("Fractures", ~fit.runout, "circle"),

@@ -15,6 +15,7 @@ from fatigue_post.units import MPA_PER
 
 from ..files import PathLike
 from ..tables.reading import Table, read_table
+from .outcomes import read_outcomes, require
 
 _STRESS_UNITS = {unit.casefold(): factor for unit, factor in MPA_PER.items()} | {
     "n/mm2": 1,
@@ -22,16 +23,7 @@ _STRESS_UNITS = {unit.casefold(): factor for unit, factor in MPA_PER.items()} | 
     "n/mm^2": 1,
 }
 _LIFE_UNITS = {"cycles": 1.0, "1": 1.0, "n": 1.0, "kilocycles": 1e3, "reversals": 0.5}
-_RUNOUT = {
-    **dict.fromkeys(
-        ("1", "1.0", "1,0", "true", "yes", "y", "x", "runout", "run-out", "wahr", "prawda"), True
-    ),
-    **dict.fromkeys(("", "0", "0.0", "0,0", "false", "no", "n", "falsch", "fałsz"), False),
-}
-_SPELLINGS = {
-    "runout": ("runout", "run-out", "run_out", "run out", "runouts"),
-    "ratio": ("ratio", "R"),
-}
+_SPELLINGS = {"ratio": ("ratio", "R")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +38,11 @@ class Tests:
 
 
 def read_tests(path: PathLike) -> Tests:
-    """The columns ``amplitude`` (or ``range``) and ``cycles``, and optionally ``runout`` and ``mean`` or ``ratio``."""
+    """The columns ``amplitude`` (or ``range``) and ``cycles``, and optionally the outcome and ``mean`` or ``ratio``."""
     table = read_table(path)
     found = {
         key: table.find(name)
-        for key in ("range", "amplitude", "cycles", "runout", "ratio", "mean")
+        for key in ("range", "amplitude", "cycles", "ratio", "mean")
         for name in _SPELLINGS.get(key, (key,))
         if name in table
     }
@@ -67,19 +59,29 @@ def read_tests(path: PathLike) -> Tests:
         mean = _column(table, found["mean"], _STRESS_UNITS, signed=True)
     elif "ratio" in found:
         ratio = _column(table, found["ratio"], {}, signed=True)
-        _require(table, found["ratio"], ratio != 1, "a stress ratio other than 1")
+        require(table, found["ratio"], ratio != 1, "a stress ratio other than 1")
         mean = amplitude * (1 + ratio) / (1 - ratio)
-    runout = _runouts(table, found["runout"]) if "runout" in found else np.zeros(len(table), bool)
-    unused = [name for name in table.names if name not in found.values()]
-    text = f"{table.origin}: these columns were not used: {', '.join(unused)}."
-    warnings = (warning("unused_column", text),) if unused else ()
-    return Tests(amplitude, cycles, runout, mean, table.warnings + warnings)
+    others = [name for name in table.names if name not in found.values()]
+    runout, outcomes = read_outcomes(table, others)
+    warnings = list(table.warnings)
+    if unused := [name for name in others if name not in outcomes]:
+        text = f"{table.origin}: these columns were not used: {', '.join(unused)}."
+        warnings.append(warning("unused_column", text))
+    longest = cycles == cycles.max()
+    if longest.sum() > 1 and not runout[longest].any():
+        text = (
+            f"{table.origin}: {longest.sum()} tests end at exactly {cycles.max():g} cycles, and count as "
+            "fractures. If they were stopped unbroken, mark them in a column runout."
+        )
+        warnings.append(warning("unmarked_runouts", text))
+    return Tests(amplitude, cycles, runout, mean, tuple(warnings))
 
 
 def job_table(material: Material, mean_stress: MeanStress | None = None) -> str:
     """``[material]`` with the S-N curve and static strengths and, with a model, ``[analysis]``."""
     curve = material.need("sn", "A job")
-    keys = {key: getattr(curve, key) for key in ("amplitude", "cycles", "slope", "scatter")}
+    named = ("amplitude", "cycles", "slope", "scatter", "limit_scatter")
+    keys = {key: getattr(curve, key) for key in named}
     strengths = {key: getattr(material, key) for key in ("tensile_strength", "yield_strength")}
     lines = ["[material]", *_pairs(strengths)]
     lines.append(
@@ -105,33 +107,10 @@ def _column(table: Table, name: str, units: dict[str, float], signed: bool = Fal
             f"{table.origin}: column {name!r} is in {table.units[name]!r}. {suggestion(unit, units)}"
         )
     values = table.numbers(name)
-    _require(
+    require(
         table,
         name,
         np.isfinite(values) & (signed | (values > 0)),
         "a number" if signed else "a number above zero",
     )
     return values * units.get(unit, 1.0)
-
-
-def _runouts(table: Table, name: str) -> Flags:
-    if table.kind(name) == "numbers" and not table.fault(name):
-        values = np.nan_to_num(table.numbers(name))
-        flags = [bool(value) if value in (0, 1) else None for value in values]
-    else:
-        flags = [_RUNOUT.get(cell.strip().casefold()) for cell in table.text(name)]
-    _require(
-        table,
-        name,
-        np.array([flag is not None for flag in flags]),
-        "1 for a run-out, or 0 for a fracture",
-    )
-    return np.array(flags, bool)
-
-
-def _require(table: Table, name: str, good: Flags, wanted: str) -> None:
-    if not good.all():
-        row = int(np.argmin(good))
-        raise FatigueError(
-            f"{table.origin}, line {table.line(row)}: {name} is {table.text(name)[row][:40]!r}. It must be {wanted}."
-        )

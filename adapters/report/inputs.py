@@ -195,7 +195,10 @@ def _curve(curve: SNCurve) -> str:
         f"{number(amplitude, 5)} MPa at {number(life, 5)}" for life, amplitude in curve.above[:12]
     )
     text += f"; above it {corners}{' …' if len(curve.above) > 12 else ''}" if corners else ""
-    return text + (f"; scatter of log₁₀ N {number(curve.scatter)}" if curve.scatter else "")
+    text += f"; scatter of log₁₀ N {number(curve.scatter)}" if curve.scatter else ""
+    if curve.limit_scatter:
+        text += f"; of log₁₀ Sa at the knee {number(curve.limit_scatter)}"
+    return text
 
 
 def _method_lines(result: Result, job: Job, prepared: PreparedJob | None) -> list[Line]:

@@ -27,6 +27,7 @@ GIGACYCLE_KNEE = 5e7
 LIFE_UNITS = {"cycles": 1.0, "reversals": 2.0}
 MOST_POINTS = 1000
 LARGEST_SCATTER = 1.5
+_LARGEST_LIMIT_SCATTER = 0.5
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,10 @@ class SNCurve:
     """N = cycles · (amplitude / Sa)^slope down to the knee at (``amplitude`` in MPa, ``cycles``).
 
     ``beyond_knee`` is "haibach", "continue", "limit", "gigacycle" or a second slope. ``ratio`` is the stress
-    ratio R of the tests. ``scatter`` is the standard deviation of log10 N. ``above`` holds (cycles, amplitude)
-    points at lives shorter than the knee's, where the slope changes: see ``from_table``. ``_below`` holds those
-    past the knee of a curve that a mean-stress model has bent.
+    ratio R of the tests. ``scatter`` is the standard deviation of log10 N, and ``limit_scatter`` that of log10 Sa
+    at the knee, where the fatigue limit has its own. ``above`` holds (cycles, amplitude) points at lives shorter
+    than the knee's, where the slope changes: see ``from_table``. ``_below`` holds those past the knee of a curve
+    that a mean-stress model has bent.
     """
 
     amplitude: float
@@ -46,6 +48,7 @@ class SNCurve:
     _: KW_ONLY
     ratio: float = -1.0
     scatter: float | None = None
+    limit_scatter: float | None = None
     above: tuple[tuple[float, float], ...] = ()
     _below: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
@@ -64,6 +67,8 @@ class SNCurve:
         mean_over_amplitude(self.ratio)
         if self.scatter is not None:
             checked_scatter(self.scatter)
+        if self.limit_scatter is not None:
+            _check_limit_scatter(self.limit_scatter)
         object.__setattr__(self, "above", tuple((float(n), float(s)) for n, s in self.above))
         if self.above and not math.isclose(_slopes(self.points)[-1], self.slope, rel_tol=1e-6):
             raise FatigueError(
@@ -178,12 +183,27 @@ class SNCurve:
         """The curve that a fraction ``survival`` of parts outlast, lives being log-normal.
 
         It moves along the stress axis, so that a fatigue limit falls too. A table moves by what its steepest
-        line needs.
+        line needs. With a ``limit_scatter``, the knee then slides along the curve to the limit at that survival.
         """
         if survival is None:
             return self
         steepest = min(_slopes(self.points), default=self.slope)
-        return self.scaled(life_factor(self.scatter, survival) ** (1 / steepest))
+        moved = self.scaled(life_factor(self.scatter, survival) ** (1 / steepest))
+        if self.limit_scatter is None:
+            return moved
+        return moved._with_knee_at(self.amplitude * life_factor(self.limit_scatter, survival))
+
+    def _with_knee_at(self, amplitude: float) -> SNCurve:
+        above = tuple(point for point in self.above if point[1] > amplitude * (1 + 1e-6))
+        slope = (_slopes(self.points) or [self.slope])[max(len(above) - 1, 0)]
+        life, stress = self.points[len(above)]
+        cycles = life * (stress / amplitude) ** slope
+        below = tuple(
+            (n * cycles / self.cycles, s * amplitude / self.amplitude) for n, s in self._below
+        )
+        return replace(
+            self, amplitude=amplitude, cycles=cycles, slope=slope, above=above, _below=below
+        )
 
 
 def life_factor(scatter: float | None, survival: float) -> float:
@@ -210,6 +230,14 @@ def checked_scatter(scatter: float) -> float:
             "For a ratio T of the lives at 10 % and 90 % survival, give log10(T) / 2.563."
         )
     return float(scatter)
+
+
+def _check_limit_scatter(scatter: float) -> None:
+    if positive(scatter, "limit_scatter") > _LARGEST_LIMIT_SCATTER:
+        raise FatigueError(
+            f"limit_scatter = {scatter:g} is too large for the standard deviation of log10 Sa. "
+            "For a ratio T of the limits at 10 % and 90 % survival, give log10(T) / 2.563."
+        )
 
 
 def mean_over_amplitude(ratio: float) -> float:

@@ -12,17 +12,22 @@ from ..arrays import Flags, Floats, as_floats
 from ..doubts import warning
 from ..errors import FatigueError, finite, positive
 from .curves import LARGEST_SCATTER, SNCurve
+from .fatigue_limit import FatigueLimit
+from .finite_life import STAIRCASE_SPAN, at_a_limit, falling_line, line_and_limit, terms_of
 from .material import Material
-from .regression import Regression, columns, regress, runouts
+from .regression import Regression, columns, runouts
 from .strain_curves import CyclicCurve, StrainLife
 
 _USUAL_KNEE = 1e6
-_SAME_LEVEL = 1.01
+_FEWEST_AT_LIMIT = 15
 
 
 @dataclass(frozen=True, eq=False)
 class SNFit:
-    """A fitted curve with its tests. ``scatter`` is the standard deviation of log10 N; 0 where none shows."""
+    """A fitted curve with its tests. ``scatter`` is the standard deviation of log10 N; 0 where none shows.
+
+    ``limit`` is the fatigue limit, where the tests show one.
+    """
 
     sn: SNCurve
     scatter: float
@@ -33,10 +38,13 @@ class SNFit:
     runout: Flags
     warnings: tuple[str, ...]
     _line: Regression
+    limit: FatigueLimit | None = None
 
     @property
     def method(self) -> str:
         """How the line was found."""
+        if self.limit:
+            return "maximum likelihood with a fatigue limit"
         return (
             "maximum likelihood with run-outs" if self.runout.any() else "ASTM E739 least squares"
         )
@@ -45,7 +53,7 @@ class SNFit:
         """The shortest and longest median life at each amplitude in MPa: E739's band for the whole line."""
         from scipy.special import fdtri
 
-        design = _design(as_floats(amplitude, "amplitude"))
+        design = terms_of(as_floats(amplitude, "amplitude"))
         spread = np.sqrt(np.sum(design @ self._line.covariance * design, axis=-1))
         width = spread * math.sqrt(2 * fdtri(2, max(self._line.freedom, 1), self.confidence))
         median = design @ self._line.coefficients
@@ -59,22 +67,28 @@ def fit_sn(
     runout: ArrayLike | None = None,
     *,
     knee: float | None = None,
+    slope: float | None = None,
     ratio: float = -1.0,
     confidence: float = 0.95,
 ) -> SNFit:
     """Regress log N on log Sa (ASTM E739), by maximum likelihood where there are run-outs. Amplitudes in MPa.
 
-    The tests do not fix the ``knee``, in cycles. It is put at 1e6, or further on if fractures reach further.
+    Where the run-outs show a fatigue limit, the line is that of the fractures and its knee is at the limit. Other
+    tests do not fix the ``knee``, in cycles: it is put at 1e6, or further on if fractures reach further.
+    A staircase alone does not fix the ``slope``, which can be given.
     """
     from scipy.special import stdtrit
 
     stress, life = columns(amplitude=amplitude, cycles=cycles)
     stopped = runouts(runout, len(life))
+    _check_outcomes(life, stopped)
     if not 0 < finite(confidence, "confidence") < 1:
         raise FatigueError(
             f"confidence is a probability between 0 and 1, such as 0.95, not {confidence:g}."
         )
-    line = _falling_line(stress, life, stopped, "amplitude")
+    if slope is not None:
+        SNCurve(1, 1, slope)  # refuses a slope that no curve has
+    line, limit, found = line_and_limit(stress, life, stopped, slope)
     intercept = float(line.coefficients[0])
     slope = -float(line.coefficients[1])
     if slope < 1 or line.scatter > LARGEST_SCATTER:
@@ -82,18 +96,46 @@ def fit_sn(
             f"The tests give no S-N curve: slope {slope:.3g}, scatter {line.scatter:.3g}. "
             "Are amplitude and cycles swapped, or the tests from different series?"
         )
-    if knee is None:
-        knee = max(
-            _USUAL_KNEE, _rounded_up(10 ** (intercept - slope * math.log10(stress[~stopped].min())))
+
+    def median_life(level: float) -> float:
+        return float(10 ** (intercept - slope * math.log10(level)))
+
+    limit_scatter = None
+    if knee is None and limit:
+        knee = median_life(limit.amplitude)
+        limit_scatter = limit.scatter
+    elif knee is None:
+        knee = max(_USUAL_KNEE, _rounded_up(median_life(stress[~stopped].min())))
+    elif limit:
+        text = (
+            f"The tests show a fatigue limit of {limit.amplitude:.4g} MPa at "
+            f"{median_life(limit.amplitude):.3g} cycles, which the given knee overrules."
         )
+        found.append(warning("knee_given", text))
     level = 10 ** ((intercept - math.log10(positive(knee, "knee"))) / slope)
-    curve = SNCurve(level, knee, slope, ratio=ratio, scatter=line.scatter or None)
-    margin = float(stdtrit(max(line.freedom, 1), (1 + confidence) / 2)) * math.sqrt(
-        line.covariance[1, 1]
+    curve = SNCurve(
+        level, knee, slope, ratio=ratio, scatter=line.scatter or None, limit_scatter=limit_scatter
     )
-    warnings = _warnings(stress[~stopped], life[~stopped], slope - margin, confidence)
+    student = float(stdtrit(max(line.freedom, 1), (1 + confidence) / 2))
+    margin = student * math.sqrt(line.covariance[1, 1])
     interval = (slope - margin, slope + margin)
-    return SNFit(curve, line.scatter, confidence, interval, stress, life, stopped, warnings, line)
+    found += _warnings(stress[~stopped], life[~stopped], slope - margin, confidence)
+    found += _limit_warnings(limit, stress) if limit else []
+    return SNFit(
+        curve, line.scatter, confidence, interval, stress, life, stopped, (*found,), line, limit
+    )
+
+
+def _check_outcomes(life: Floats, stopped: Flags) -> None:
+    """Run-outs are the tests that end at one long life."""
+    broken = life[~stopped]
+    if len(broken) < 2 or stopped.sum() < 2:
+        return
+    if broken.min() > life[stopped].max() and np.ptp(broken) < np.ptp(life[stopped]):
+        raise FatigueError(
+            "Every run-out is shorter than every fracture, so the two look swapped. "
+            "runout is 1 for a test that was stopped unbroken, and fracture is 1 for one that broke."
+        )
 
 
 def fit_strain_life(
@@ -121,6 +163,7 @@ def fit_strain_life(
         raise FatigueError(
             "strain_amplitude does not suit stress / youngs_modulus. Give a fraction: 0.5 % is 0.005."
         )
+    on_line = ~at_a_limit(stress, life, stopped)
     parts = {"plastic strain": strain - stress / modulus}
     if plastic_strain_amplitude is not None:
         plastic = columns(cycles=life, plastic_strain_amplitude=plastic_strain_amplitude)[1]
@@ -128,11 +171,12 @@ def fit_strain_life(
             "plastic strain": plastic,
             "non-linear elastic strain": strain - stress / modulus - plastic,
         }
-    of_life = [*_as_power(_falling_line(stress, 2 * life, stopped, "stress_amplitude"))]
+    elastic = falling_line(stress[on_line], 2 * life[on_line], stopped[on_line], "stress_amplitude")
+    of_life = [*_as_power(elastic)]
     of_stress = []
     for name, part in parts.items():
-        used = part >= positive(least_plastic_strain, "least_plastic_strain")
-        of_life += _as_power(_falling_line(part[used], 2 * life[used], stopped[used], name))
+        used = on_line & (part >= positive(least_plastic_strain, "least_plastic_strain"))
+        of_life += _as_power(falling_line(part[used], 2 * life[used], stopped[used], name))
         exponent, intercept = np.polyfit(np.log10(part[used]), np.log10(stress[used]), 1)
         of_stress += [float(10**intercept), float(exponent)]
     try:
@@ -166,25 +210,6 @@ def _scatter_about(
     return scatter if scatter > 1e-4 else None
 
 
-def _design(level: Floats) -> Floats:
-    return np.stack([np.ones_like(level), np.log10(level)], axis=-1)
-
-
-def _falling_line(level: Floats, life: Floats, stopped: Flags, key: str) -> Regression:
-    broken = level[~stopped]
-    if not len(broken) or broken.max() < _SAME_LEVEL * broken.min():
-        raise FatigueError(
-            f"No slope can be fitted: the fractures are at {'one level' if len(broken) else 'no level'} of {key}. "
-            "Add tests that break at a second stress level."
-        )
-    line = regress(_design(level), np.log10(life), stopped)
-    if line.coefficients[1] >= 0:
-        raise FatigueError(
-            f"The fitted curve rises: life grows with {key}. Check the columns and the run-outs."
-        )
-    return line
-
-
 def _as_power(line: Regression) -> tuple[float, float]:
     """log N = A + B log x as x = coefficient · N^exponent."""
     intercept, gradient = line.coefficients
@@ -194,6 +219,28 @@ def _as_power(line: Regression) -> tuple[float, float]:
 def _rounded_up(life: float) -> float:
     decade = 10.0 ** math.floor(math.log10(life))
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= life * (1 - 1e-9))
+
+
+def _limit_warnings(limit: FatigueLimit, stress: Floats) -> list[str]:
+    near = int((np.abs(np.log10(stress / limit.amplitude)) < STAIRCASE_SPAN).sum())
+    if limit.at_most:
+        text = (
+            f"No level has both a fracture and a run-out. The fatigue limit lies between {limit.amplitude:.4g} "
+            f"and {limit.at_most:.4g} MPa, and the lower is taken. Test between them."
+        )
+    elif limit.scatter is None:
+        text = (
+            "No specimen broke below the level of a run-out, so the fatigue limit has no scatter of its own: "
+            "that of life serves. Add tests at levels beside it."
+        )
+    elif near < _FEWEST_AT_LIMIT:
+        text = (
+            f"Only {near} tests lie near the fatigue limit, so its scatter is rough and tends to read low. "
+            f"ISO 12107 asks for {_FEWEST_AT_LIMIT} to explore."
+        )
+    else:
+        return []
+    return [warning("rough_limit", text)]
 
 
 def _warnings(

@@ -14,6 +14,7 @@ from ..doubts import warning
 from ..errors import FatigueError, choose, positive
 from .constant_life import power_sensitivity
 from .curves import SNCurve
+from .finite_life import at_a_limit
 from .fitting import SNFit, fit_sn
 from .material import Material
 from .mean_stress import (
@@ -80,6 +81,10 @@ def identify_walker(
             "gamma needs fractures at two or more stress ratios, and at two or more amplitudes in one."
         )
     _, of_amplitude, of_ratio = regress(design, np.log10(life), stopped).coefficients
+    equivalent = stress * (1 + means / stress) ** np.clip(of_ratio / of_amplitude, 0, 1)
+    used = ~at_a_limit(equivalent, life, stopped)
+    line = regress(design[used], np.log10(life[used]), stopped[used])
+    _, of_amplitude, of_ratio = line.coefficients
     gamma = float(1 - of_ratio / of_amplitude)
     if not -1e-9 <= gamma <= 1 + 1e-9:
         raise FatigueError(

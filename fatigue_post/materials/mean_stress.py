@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import lru_cache
@@ -258,6 +259,10 @@ def _reversed(curve: SNCurve, correct: Correction, tensile_strength: float | Non
     if np.allclose(equivalent[usable], factor * amplitude[usable], rtol=1e-12):
         return replace(curve.scaled(factor), ratio=-1.0)
     keys: dict[str, Any] = {"beyond_knee": curve.beyond_knee, "scatter": curve.scatter}
+    if curve.limit_scatter:
+        near = curve.amplitude * np.array([0.99, 1.0])
+        lower_limit, limit = correct(near, ray * near)
+        keys["limit_scatter"] = curve.limit_scatter * math.log(lower_limit / limit, 0.99)
     if curve.beyond_knee != "limit":
         last = curve.law.segments[-1]
         lower = last.amplitude * np.geomspace(1, 0.05, 100)

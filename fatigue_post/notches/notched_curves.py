@@ -57,5 +57,6 @@ def _notched_curve(key: str, material: Material, notch: Notch) -> SNCurve:
         "beyond_knee": pattern.beyond_knee,
         "ratio": curve.ratio,
         "scatter": pattern.scatter or curve.scatter,
+        "limit_scatter": pattern.limit_scatter or curve.limit_scatter,
     }
     return SNCurve.from_table(strength[bends], lives[bends], **keys)

@@ -111,6 +111,9 @@ def _between(cold: SNCurve, hot: SNCurve, share: float) -> SNCurve:
     def linear(first: float, second: float) -> float:
         return first + share * (second - first)
 
+    def scatter(first: float | None, second: float | None) -> float | None:
+        return linear(first, second) if first and second else first or second
+
     beyond = cold.beyond_knee
     if not isinstance(beyond, str) and not isinstance(hot.beyond_knee, str):
         beyond = linear(beyond, hot.beyond_knee)
@@ -130,17 +133,13 @@ def _between(cold: SNCurve, hot: SNCurve, share: float) -> SNCurve:
     slope = linear(cold.slope, hot.slope)
     if len(points) > 1:
         slope = float(np.log(cycles / points[-2][0]) / np.log(points[-2][1] / amplitude))
-    scatter = (
-        linear(cold.scatter, hot.scatter)
-        if cold.scatter and hot.scatter
-        else cold.scatter or hot.scatter
-    )
     return SNCurve(
         amplitude,
         cycles,
         slope,
         beyond,
         ratio=cold.ratio,
-        scatter=scatter,
+        scatter=scatter(cold.scatter, hot.scatter),
+        limit_scatter=scatter(cold.limit_scatter, hot.limit_scatter),
         above=tuple(points[:-1]),
     )

@@ -106,3 +106,51 @@ def test_bad_tables_are_refused_by_name(fit, text, options, message):
 def test_the_plot_never_replaces_the_tests(fit, tmp_path):
     assert fit(TESTS, "--plot", tmp_path / "tests.csv").code == 2
     assert (tmp_path / "tests.csv").read_text(encoding="utf-8") == TESTS
+
+
+def with_limit(heading, broke, lasted):
+    lines = [f"{row},{broke}" for row in TESTS.split()[1:]]
+    lines += [f"{level},10000000,{lasted}" for level in (105, 95, 90, 90)]
+    return "\n".join([f"amplitude,cycles,{heading}", *lines])
+
+
+@pytest.mark.parametrize(
+    "outcomes",
+    [
+        ("runout", 0, 1),
+        ("fracture", "True", "False"),
+        ("Failed?", "1.0", "0.0"),
+        ("broken", "x", ""),
+        ("Durchläufer", "nein", "ja"),
+        ("event", "Failure", "Right"),
+        ("fracture", "Failure", "RunOut"),
+        ("remark", "", "run-out"),
+        ("runout,fracture", "0,1", "1,0"),
+    ],
+)
+def test_fractures_and_run_outs_give_one_curve(fit, outcomes):
+    found = fit(with_limit(*outcomes), "--json", "--tensile-strength", 900).json
+    assert (found["fractures"], found["runouts"]) == (6, 4)
+    assert found["sn"]["slope"] == pytest.approx(5)
+    assert 95 < found["limit"]["amplitude"] < 105 and "limit_scatter" in found["material"]
+    assert life_in_a_job(found["material"], 200, 0) == pytest.approx(31250, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "message"),
+    [
+        (("status", 1, 0), "could be misread"),
+        (("remark", "at the grip", "run-out, retested"), "could be misread"),
+        (("fracture", 0, 1), "look swapped"),
+        (("fracture", "", ""), "1 for a fracture"),
+        (("fracture", "", 0), "1 for a fracture"),
+        (("runout,fracture", "0,1", "1,1"), "in agreement with runout"),
+    ],
+)
+def test_unclear_outcomes_are_refused(fit, outcomes, message):
+    outcome = fit(with_limit(*outcomes).replace("run-out, retested", '"run-out, retested"'))
+    assert outcome.code == 2 and message in " ".join(outcome.err.split())
+
+
+def test_unmarked_run_outs_are_warned_of(fit):
+    assert "4 tests end at exactly" in fit(with_limit("specimen", "A", "B")).err
