@@ -11,6 +11,8 @@ from . import lazy
 if TYPE_CHECKING:
     from .comparison import compare
     from .counting.rainflow import Cycles, rainflow
+    from .cracks.measured_growth import fit_growth_law, growth_rates
+    from .cracks.measured_j import measured_j
     from .criteria.custom import CycleStress
     from .engine.safety import Safety
     from .errors import FatigueError
@@ -63,6 +65,8 @@ else:
         __name__,
         {
             "counting.rainflow": ("Cycles", "rainflow"),
+            "cracks.measured_growth": ("fit_growth_law", "growth_rates"),
+            "cracks.measured_j": ("measured_j",),
             "criteria.custom": ("CycleStress",),
             "engine.safety": ("Safety",),
             "errors": ("FatigueError",),
@@ -152,14 +156,17 @@ __all__ = [
     "curve_from_tensile_test",
     "equivalent_amplitude",
     "equivalent_range",
+    "fit_growth_law",
     "fit_sn",
     "fit_strain_life",
     "fkm_material",
     "gauge_loads",
+    "growth_rates",
     "identify_exponent",
     "identify_pawliczek",
     "identify_walker",
     "local_stress_strain",
+    "measured_j",
     "measured_loops",
     "rainflow",
     "rainflow_matrix",
