@@ -36,7 +36,8 @@ class Criterion:
 
     ``power`` is p, and ``degrees`` that of each term in the stress where they differ from it; None where they are
     unknown. ``ratios`` is the range of κ = f / t that the criterion is meant for; below ``least_ratio`` its constants
-    have no value. Without ``own_mean`` it takes a mean-stress model. With ``pulsating`` it reads the curve at R = 0.
+    have no value. Without ``own_mean`` it takes a mean-stress model. If it reads the curve at R = 0,
+    ``pulsating`` says how it does without one.
     """
 
     name: str
@@ -49,7 +50,7 @@ class Criterion:
     ratios: tuple[float, float] = (0.0, math.inf)
     least_ratio: float = 0.0
     own_mean: bool = True
-    pulsating: bool = False
+    pulsating: str = ""
     counts: ClassVar[bool] = False  # whether it takes long variable-amplitude histories
 
 

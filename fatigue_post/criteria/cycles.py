@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..engine.climb import climb
+from ..engine.cycles import slices
 from ..tensors import DEVIATOR, HYDROSTATIC
 from .enclosing import smallest_balls
 from .moments import ellipse_moments
@@ -27,6 +28,7 @@ from .plane_stress import (
 OfStress = Callable[[Indices, Floats], Floats]
 
 _PHASES = np.arange(48) * 2 * np.pi / 48
+_ROWS_AT_ONCE = 64
 
 
 class Cycle(ABC):
@@ -77,6 +79,19 @@ class Cycle(ABC):
     @abstractmethod
     def moments(self) -> Floats:
         """The means over all planes of Ca², Ca² Cm², Na² and Na² Nm, (4, rows)."""
+
+    @cached_property
+    def products(self) -> Floats:
+        """The means over all planes of Ca², Na², Ca Cm and Na Nm, (4, rows)."""
+        normals, shares = quadrature()
+        means = np.empty((4, len(self)))
+        for part in slices(len(self), _ROWS_AT_ONCE):
+            plane = self.on_planes(self.rows[part], normals[None])
+            shear = plane.shear_amplitude
+            normal = plane.normal_amplitude
+            on_planes = [shear**2, normal**2, shear * plane.shear_mean, normal * plane.normal_mean]
+            means[:, part] = [np.einsum("np,p->n", values, shares) for values in on_planes]
+        return means
 
 
 @dataclass(frozen=True, eq=False)

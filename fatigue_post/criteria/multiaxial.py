@@ -10,6 +10,9 @@ from .counted import AlongDeviator, CountedCriterion, LargestShear, OnWorstPlane
 from .counted_shear_plane import OnShearPlane, ShearAndNormal
 from .criterion import Criterion
 
+_BY_SWT = "sn / √2 (Smith, Watson and Topper)"
+_BY_STRENGTH = "2 sn / (2 + sn / tensile_strength), or 0.8 sn without that strength"
+
 _TABLE = (
     CountedCriterion(
         "max_shear",
@@ -78,7 +81,7 @@ _TABLE = (
         degrees=(2, 1, 1),
         ratios=(1, 2),
         least_ratio=1,
-        pulsating=True,
+        pulsating=_BY_SWT,
     ),
     CountedCriterion(
         "von_mises",
@@ -102,7 +105,7 @@ _TABLE = (
         invariant.sines_terms,
         "Sines (1959): deviatoric amplitude and mean hydrostatic stress",
         ratios=(1.65, inf),
-        pulsating=True,
+        pulsating=_BY_SWT,
     ),
     Criterion(
         "gough_pollard",
@@ -121,7 +124,25 @@ _TABLE = (
         power=2,
         degrees=(2, 4, 2, 3),
         ratios=(2 / sqrt(3), sqrt(3)),
-        pulsating=True,
+        pulsating=_BY_SWT,
+    ),
+    Criterion(
+        "bohme_papuga",
+        integral.bohme_papuga,
+        integral.bohme_papuga_terms,
+        "Böhme and Papuga: squared amplitudes, and amplitudes times means, over all planes",
+        power=2,
+        ratios=(2 / sqrt(3), sqrt(3)),
+        pulsating=_BY_STRENGTH,
+    ),
+    Criterion(
+        "caim",
+        integral.caim,
+        integral.caim_terms,
+        "Böhme, Papuga and Lange: squared amplitudes on the critical plane, and the effect of the means over all planes",
+        power=2,
+        ratios=(1, 2),
+        pulsating=_BY_STRENGTH,
     ),
     Criterion(
         "papadopoulos",

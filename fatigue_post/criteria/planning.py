@@ -173,7 +173,7 @@ def _estimate_warnings(criterion: Criterion, material: Material, loading: Loadin
             warning(
                 "estimated_constant",
                 f"The criterion {criterion.name!r} takes the effect of mean stress from sn_pulsating, which the "
-                "material lacks. It was estimated as sn / √2 (Smith, Watson and Topper). Give sn_pulsating if it "
+                f"material lacks. It was estimated as {criterion.pulsating}. Give sn_pulsating if it "
                 "has been measured.",
             )
         )

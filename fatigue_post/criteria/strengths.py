@@ -68,11 +68,21 @@ class Strengths:
         )
 
     @property
-    def torsion_pulsating(self) -> Floats:
+    def pulsating_by_strength(self) -> Floats:
+        """f₀ as Böhme and Papuga estimate it without a curve: 4 f Rm / (f + 2 Rm), or 1.6 f with no Rm."""
+        strength = self.material.tensile_strength
+        if self.material.sn_pulsating:
+            return self.pulsating
+        if strength is None:
+            return 1.6 * self.bending
+        # Where an extended curve passes Rm, the ratio stays, so that f₀ never falls below f.
+        return 4 * self.bending / (np.minimum(self.bending / strength, 1.0) + 2)
+
+    def torsion_pulsating(self, pulsating: Floats) -> Floats:
         """t₀, the maximum stress in torsion at R = 0. Without a curve it is Zenner's 4t / (2f/f₀ + 1)."""
         if self.material.sn_torsion_pulsating:
             return 2 * self._of("sn_torsion_pulsating")
-        return 4 * self.torsion / (2 * self.bending / self.pulsating + 1)
+        return 4 * self.torsion / (2 * self.bending / pulsating + 1)
 
     @property
     def tensile(self) -> float:
