@@ -49,7 +49,7 @@ LOADS = {
 UNIAXIAL = ["normal_stress", "max_principal", "signed_von_mises"]
 TAKE_A_MODEL = [*UNIAXIAL, "von_mises", "max_shear", "gough_pollard", "lagoda_macha"]
 OWN_MEAN = ["findley", "matake", "mcdiarmid", "dang_van", "crossland", "sines", "carpinteri_spagnoli", "papuga_pcr"]
-OWN_MEAN += ["liu_zenner", "papadopoulos", "papadopoulos_2001"]
+OWN_MEAN += ["liu_zenner", "bohme_papuga", "caim", "papadopoulos", "papadopoulos_2001"]
 OF_STRAIN = ["swt", "fatemi_socie", "brown_miller"]
 MODELS = {
     **{name: {} for name in ("none", "goodman", "gerber", "soderberg", "smith", "marin", "morrow", "swt", "bagci")},

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from pydantic import Field, ValidationError
 
@@ -80,6 +80,17 @@ class MaterialKeys(Section):
     )
     strain_life: StrainLifeSection | None = Field(None, description="The strain-life curve.")
     cyclic: CyclicSection | None = Field(None, description="The cyclic stress-strain curve.")
+    strain_life_torsion: StrainLifeSection | None = Field(
+        None,
+        description="γa in torsion, with τ'f and γ'f as coefficients. It gives fatemi_socie_k.",
+    )
+    p_ram: SNSection | None = Field(
+        None, description="Life against P_RAM in MPa; by default the FKM guideline's estimate."
+    )
+    extra_hardening: float | Literal["estimate"] | None = Field(
+        None,
+        description='The share by which a circular strain path raises the cyclic curve; "estimate" is from Rm/Re.',
+    )
     by_temperature: list[StateSection] | None = Field(
         None, description="Curves and constants against temperature."
     )
@@ -149,7 +160,9 @@ class MaterialSection(MaterialKeys):
         if not self.sets:
             return whole
         materials: dict[str, Material | Finish] = (
-            {"all": whole} if whole.sn or whole.strain_life or whole.by_temperature else {}
+            {"all": whole}
+            if whole.sn or whole.strain_life or whole.p_ram or whole.by_temperature
+            else {}
         )
         for name, keys in self.sets.items():
             with within(f"sets.{name}"):

@@ -155,13 +155,15 @@ class _StrainCurve(Curve):
         """The ``strain_life`` or ``cyclic`` curve, as ``key`` says."""
         if self.estimate:
             self.complete()
+            if key == "strain_life_torsion":
+                raise FatigueError('estimate = "uml" does not give this curve. Give its constants.')
             needed = (
                 constants.need(name, 'estimate = "uml"')
                 for name in ("tensile_strength", "youngs_modulus", "group")
             )
             return getattr(uniform_material_law(*needed), key)
         keys = self.complete("third_coefficient", "third_exponent")
-        return StrainLife(**keys) if key == "strain_life" else CyclicCurve(**keys)
+        return CyclicCurve(**keys) if key == "cyclic" else StrainLife(**keys)
 
 
 class StrainLifeSection(_StrainCurve):

@@ -16,10 +16,13 @@ class LowCycleSection(Section):
     """A low-cycle method with its options."""
 
     name: Literal["strain_life", "hybrid"] = Field(description="The method.")
-    notch_rule: Literal["neuber", "glinka", "linear", "none", "solver"] = Field(
+    notch_rule: Literal["neuber", "extended_neuber", "glinka", "linear", "none", "solver"] = Field(
         "neuber",
         description='From elastic to local stress. "linear" suits strain gauges, and "none" real stresses. '
         '"solver" takes stress and strain from an elastic-plastic run.',
+    )
+    kp: float | None = Field(
+        None, description='For "extended_neuber": the limit load over the load of first yield.'
     )
     biaxial: Literal["stress_ratio", "hoffmann_seeger"] = Field(
         "stress_ratio",

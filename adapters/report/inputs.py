@@ -32,6 +32,7 @@ _NOTCHES = {
 }
 _NOTCH_RULES = {
     "neuber": "Neuber (1961), on the von Mises stress (Hoffmann and Seeger, 1985)",
+    "extended_neuber": "Neuber (1961) with the limit-load term of Seeger and Heuler (1980), on the von Mises stress",
     "glinka": "Molski and Glinka (1981), on the von Mises stress (Hoffmann and Seeger, 1985)",
     "none": "The stresses are taken as real",
     "solver": "Stress and strain as the elastic-plastic run stored them",

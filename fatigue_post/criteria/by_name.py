@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ..materials.mean_stress import Specification
 
 CRITERIA: dict[str, Uniaxial | Criterion] = {**UNIAXIAL, **MULTIAXIAL}
-OF_STRAIN = ("swt", "fatemi_socie", "brown_miller")
+OF_STRAIN = ("swt", "fatemi_socie", "brown_miller", "p_ram")
 
 
 def stress_life_plan(

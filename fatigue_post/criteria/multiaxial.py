@@ -139,7 +139,7 @@ _TABLE = (
         "caim",
         integral.caim,
         integral.caim_terms,
-        "Böhme, Papuga and Lange: squared amplitudes on the critical plane, and the effect of the means over all planes",
+        "Böhme, Papuga and Lange: squared amplitudes on the critical plane, and the means over all planes",
         power=2,
         ratios=(1, 2),
         pulsating=_BY_STRENGTH,

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..criteria.deviator import extreme_principals, hydrostatic
 from ..engine.counted_stress import CountedStress, Kind
 from ..engine.counted_trace import SIGNED
 from ..engine.cycles import Batches, cycles_of, resolve
@@ -23,14 +24,14 @@ from ..engine.trace import Trace
 from ..loads.block import Block
 from ..loads.histories import Levels
 from ..tensors import to_matrix, von_mises
-from .criteria import Criterion, LocalRule, SmithWatsonTopper
+from .criteria import Criterion, LocalRule, PRam, SmithWatsonTopper
 from .largest_cycle import LargestCycle, half_ranges
 from .local_loops import Shapes
 from .strain_life_trace import StrainLifeTrace
 
 YIELDING = {
     "yields_and_turns": "The material yields under non-proportional stress, where the notch rule is an estimate: every "
-    "cycle yields as if it had the shape of the largest, with no extra hardening or ratcheting. Check the hot spot "
+    "cycle yields as if it had the shape of the largest, with no ratcheting. Check the hot spot "
     "with an elastic-plastic FE run",
     "yields_and_forgets": "The material yields, and each event or level of a programme starts afresh: the residual "
     "stress that one leaves does not reach the others. Add a schedule to follow it",
@@ -38,7 +39,28 @@ YIELDING = {
 _YIELDING = 0.1  # plastic over elastic strain, from which the assumptions about plasticity matter
 _TURNING = 0.1  # the share of the stress that lies across the largest cycle's tensor
 _LOADED = 0.3  # the share of the stress on the surface itself, from which inclined planes are searched too
+_STIFFEST = 2.0  # bounds the compliance of a nearly hydrostatic stress; no plane stress reaches it
 _UNIAXIAL = np.array([1.0, 0, 0, 0, 0, 0])
+
+
+def _departures(criterion: Criterion, cycle: LargestCycle, rows: Indices) -> tuple[Floats, Floats]:
+    """The ``stretch`` and ``flow`` of ``Shapes``, for extra hardening and for an imposed strain.
+
+    The work of the stress on the strain keeps an imposed strain if σe = σ + E εp / flow, where flow is E times the
+    elastic compliance along the stress: 1 in tension, and E / 3G in shear. With a power law for εp, that equation
+    and a higher K' both only stretch the curve.
+    """
+    response = criterion.response
+    exponent = response.cyclic.exponent
+    flow = np.ones(len(rows))
+    if response.notch_rule == "linear":
+        trace = cycle.tensor[rows, :3].sum(axis=1)
+        compliance = (2 + 2 * criterion.poisson + (1 - 2 * criterion.poisson) * trace**2) / 3
+        flow = np.where(cycle.amplitude[rows] > 0, np.minimum(compliance, _STIFFEST), 1.0)
+    strength = flow**exponent
+    if criterion.hardening:
+        strength *= 1 + criterion.hardening * cycle.roundness[rows]
+    return strength ** (1 / (1 - exponent)), flow
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +72,7 @@ class LocalStrain(ABC):
     def __call__(self, block: Block) -> Fields:
         largest = [LargestCycle(event) for event in block.events]
         response = self.criterion.response
-        elastic = np.max([cycle.amplitude for cycle in largest], axis=0)
-        stress = response.stress(elastic)
+        stress, strain = np.max([self._amplitudes(cycle) for cycle in largest], axis=0)
         yields, turns = np.any([self._doubts(cycle) for cycle in largest], axis=0)
         stretches = sum(
             e.history.samples if isinstance(e.history, Levels) else 1 for e in block.events
@@ -62,7 +83,7 @@ class LocalStrain(ABC):
         return {
             **self._fields(block, largest),
             "stress_amplitude": stress,
-            "strain_amplitude": (stress + response.plastic(elastic)) / response.modulus,
+            "strain_amplitude": strain / response.modulus,
             "yields_and_forgets": 1.0 * forgets * yields,
             "yields_and_turns": 1.0 * turns,
         }
@@ -77,6 +98,13 @@ class LocalStrain(ABC):
 
     @abstractmethod
     def _fields(self, block: Block, largest: list[LargestCycle]) -> Fields: ...
+
+    def _amplitudes(self, cycle: LargestCycle) -> tuple[Floats, Floats]:
+        """The local von Mises stress of the cycle, and its strain times E."""
+        response = self.criterion.response
+        stretch, flow = _departures(self.criterion, cycle, np.arange(len(cycle.amplitude)))
+        stress = stretch * response.stress(cycle.amplitude / stretch)
+        return stress, stress + flow * stretch * response.plastic(cycle.amplitude / stretch)
 
     def _doubts(self, cycle: LargestCycle) -> tuple[Flags, Flags]:
         """Where the event yields, and where it does so without being proportional."""
@@ -132,7 +160,9 @@ class OfSignedStress(LocalStrain):
         shapes = Shapes.on_planes(
             tensile, Shapes.forms(normal, normal), self.criterion.strain_ratio
         )
-        rule = LocalRule(self.criterion, replace(shapes, scale=1 / np.abs(principal)))
+        stretch, flow = _departures(self.criterion, cycle, rows)
+        shapes = replace(shapes, scale=1 / np.abs(principal), stretch=stretch, flow=flow)
+        rule = LocalRule(self.criterion, shapes)
         return rule, replace(block, rows=rows, events=(cycle.event,))
 
 
@@ -216,8 +246,12 @@ class CountedStrain(CountedStress):
         on_plane = Shapes.forms(normal, direction)
         for event, cycle in zip(block.events, self.largest, strict=True):
             signals = replace(resolve(block, event, owner, forms), rows=np.arange(len(owner)))
-            shapes = self._shapes(cycle, owner, on_plane, half_ranges(event, signals))
-            rule = LocalRule(self.criterion, shapes)
+            if isinstance(self.criterion, PRam):
+                shapes = _as_von_mises(cycle.covariance[owner], on_plane[0])
+            else:
+                shapes = self._shapes(cycle, owner, on_plane, half_ranges(event, signals))
+            stretch, flow = _departures(self.criterion, cycle, owner)
+            rule = LocalRule(self.criterion, replace(shapes, stretch=stretch, flow=flow))
             yield rule, cycles_of(event, signals, block.check_stop, rule.needs_memory)
 
     def _shapes(
@@ -235,3 +269,17 @@ class CountedStrain(CountedStress):
         plain = np.array([[0.0], [1], [0]] if criterion.shear else [[1.0], [0], [1]])
         parts = explained * shapes.parts + (1 / scale - explained * seen) * plain
         return Shapes(scale, parts, None if shapes.even is None else explained * shapes.even)
+
+
+def _as_von_mises(covariance: Floats, normal_stress: Floats) -> Shapes:
+    """The normal stress as a uniaxial one, scaled by the von Mises over the largest principal stress.
+
+    Both are those of the tensor that varies with it. Under proportional stress, the worst plane then bears the
+    guideline's signed von Mises stress.
+    """
+    tensor = np.einsum("ncd,nd->nc", covariance, normal_stress)
+    mean = hydrostatic(tensor)
+    high, low = extreme_principals(tensor)
+    principal = np.maximum(mean + high, -mean - low)
+    scale = (von_mises(tensor) + 1e-100) / (principal + 1e-100)
+    return Shapes(scale, np.outer([1.0, 0, 1], np.ones(len(scale))))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -12,10 +12,12 @@ import numpy as np
 from ..arrays import Floats
 from ..counting.batch import CycleBatch
 from ..engine.rules import Rule, StressLife
+from ..engine.trace import LIVES, Curve, lasting
+from ..materials.curves import SNCurve
 from ..tensors import projection
 from .interpolation import Table, inverse
 from .local_loops import IDENTITY, Loops, Shapes
-from .response import Response
+from .response import MOST_DAMAGE, Response, Yielding
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +25,16 @@ class Criterion:
     """A criterion with one material's constants. ``mean_stress`` is "none", "morrow" or "swt".
 
     With ``credit``, Morrow's term lets a compressive mean lengthen life. With ``strain_ratio`` the ratio of the
-    surface strains is kept through yielding, and otherwise that of the stresses.
+    surface strains is kept through yielding, and otherwise that of the stresses. ``hardening`` is the share by which
+    a circular path raises the cyclic curve.
     """
 
-    response: Response
+    response: Yielding
     poisson: float
     mean_stress: str
     credit: bool
     strain_ratio: bool
+    hardening: float = field(default=0.0, kw_only=True)
     shear: ClassVar[bool] = False
 
     @property
@@ -49,11 +53,74 @@ class Criterion:
     @property
     def steepest(self) -> float:
         """The largest exponent with which damage grows with the elastic stress."""
+        raise NotImplementedError
+
+    @property
+    def breaking(self) -> float:
+        """The elastic stress that breaks the material in one reversal."""
+        raise NotImplementedError
+
+    @property
+    def curve(self) -> Curve:
+        """The curve on which the lives are read, for a plot."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class PRam(Criterion):
+    """P_RAM = √((σa + k σm) εa E) of the FKM guideline, on its own ``life`` curve.
+
+    k = M (M + 2) with the mean-stress ``sensitivity`` M, and with M / 3 under a compressive mean.
+    """
+
+    life: SNCurve
+    sensitivity: float
+
+    def damage(self, loops: Loops) -> Floats:
+        mean = loops.mean_stress
+        sensitivity = np.where(mean >= 0, self.sensitivity, self.sensitivity / 3)
+        stress = np.abs(loops.normal_stress) + sensitivity * (sensitivity + 2) * mean
+        strain = np.abs(loops.normal_strain(contraction=False))
+        damage = self.life.law.damage(np.sqrt(np.maximum(stress, 0.0) * strain))
+        return np.where(damage > MOST_DAMAGE, np.inf, damage)
+
+    @property
+    def steepest(self) -> float:
+        response = self.response
+        growth = (1 + 1 / response.cyclic.exponent) / 2 if response.notch_rule == "none" else 1.0
+        return growth * max(segment.slope for segment in self.life.law.segments)
+
+    @property
+    def breaking(self) -> float:
+        parameter = float(self.life.strength(1 / MOST_DAMAGE))
+        neuber = replace(self.response, notch_rule="neuber", kp=None)
+        return self.response.elastic_at(parameter**2 / neuber.stress(np.array([parameter]))[0])
+
+    @property
+    def curve(self) -> Curve:
+        return Curve("P_RAM curve", self.life.law.amplitude(LIVES), "P_RAM")
+
+
+@dataclass(frozen=True, eq=False)
+class OnStrainLife(Criterion):
+    """The criteria that return the strain-life curve in reversed tension."""
+
+    response: Response
+
+    @property
+    def steepest(self) -> float:
         response = self.response
         plastic = -1 / (response.cyclic.exponent * response.strain_life.ductility_exponent)
-        return max(
-            -1 / response.strength_exponent, plastic if response.notch_rule == "none" else 1.0
-        )
+        return max(-1 / response.strength_exponent, plastic if response.follows_stress else 1.0)
+
+    @property
+    def breaking(self) -> float:
+        return self.response.breaking
+
+    @property
+    def curve(self) -> Curve:
+        strain = lasting(self.response.damage, LIVES) / self.response.modulus
+        return Curve("Strain-life curve", 100 * strain, "strain amplitude", "%")
 
     def _felt(self, mean: Floats) -> Floats:
         return mean if self.credit else np.maximum(mean, 0.0)
@@ -64,7 +131,7 @@ class Criterion:
 
 
 @dataclass(frozen=True, eq=False)
-class NormalStress(Criterion):
+class NormalStress(OnStrainLife):
     """εa = σa / E + εp,a normal to the plane, which at long lives is the stress-life criterion of the same name."""
 
     def damage(self, loops: Loops) -> Floats:
@@ -97,7 +164,7 @@ class Hybrid(NormalStress):
 
 
 @dataclass(frozen=True, eq=False)
-class SmithWatsonTopper(Criterion):
+class SmithWatsonTopper(OnStrainLife):
     """σn,max εn,a on the plane where it does most damage (Socie's form)."""
 
     @property
@@ -112,7 +179,7 @@ class SmithWatsonTopper(Criterion):
 
 
 @dataclass(frozen=True, eq=False)
-class _Shear(Criterion):
+class _Shear(OnStrainLife):
     """A parameter has the life of the reversed uniaxial test that shows the same on its own worst plane."""
 
     shear: ClassVar[bool] = True
@@ -149,15 +216,22 @@ class FatemiSocie(_Shear):
 
     def _in_tension(self, stress: Floats, plastic: Floats) -> Floats:
         half = 0.5 * self.sensitivity * stress
-        cosine = (
-            2 * half / (1 + half + np.sqrt((1 + half) ** 2 + 8 * half**2))
-        )  # of twice the worst plane's angle
         shear = (1 + self.poisson) * stress + 1.5 * plastic
-        return np.asarray(shear * np.sqrt(1 - cosine**2) * (1 + half * (1 + cosine)))
+        return shear * worst_opening(half, half)
 
     @property
     def steepest(self) -> float:
         return 1.3 * super().steepest
+
+
+def worst_opening(centre: Floats, radius: Floats) -> Floats:
+    """Fatemi and Socie's parameter on its worst plane, over the largest γa, under a reversed proportional load.
+
+    ``centre`` and ``radius`` are those of Mohr's circle at the peak, times k / Re.
+    """
+    level = 1 + centre
+    cosine = 2 * radius / (level + np.sqrt(level**2 + 8 * radius**2))  # of twice the plane's angle
+    return np.asarray(np.sqrt(1 - cosine**2) * (level + radius * cosine))
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,6 +76,18 @@ class LargestCycle:
             np.einsum("nd,dc->nc", self._half_chord, _BACK) / (self.amplitude[:, None] + 1e-300)
         )
 
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of the six components of stress over the whole event, (rows, 6, 6)."""
+        modes = self.event.moments()[1]
+        return np.asarray(np.einsum("njc,njd->ncd", modes, modes))
+
+    @cached_property
+    def roundness(self) -> Floats:
+        """The second axis over the first of the deviator's path: 0 for proportional stress, 1 for a circle."""
+        variances = np.linalg.eigvalsh(_VON_MISES.T @ self.covariance @ _VON_MISES)
+        return np.asarray(np.sqrt(np.maximum(variances[:, -2], 0) / (variances[:, -1] + 1e-300)))
+
     def across(self, tensors: Floats) -> Floats:
         """The von Mises stress of what is no multiple of ``tensor`` in each of (rows, any, 6)."""
         points = np.einsum("njc,cd->njd", tensors, _VON_MISES)

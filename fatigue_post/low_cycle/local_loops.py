@@ -17,7 +17,7 @@ from ..compiled import kernel
 from ..counting.batch import CycleBatch
 from ..tensors import projection, to_matrix
 from .interpolation import value_at
-from .response import Response, branches, followed
+from .response import Yielding, branches, followed
 
 _Weights = tuple[float, float, float]
 
@@ -31,11 +31,16 @@ class Shapes:
     ``scale`` is the von Mises stress for a unit of the signal. ``parts``, (3, signals), are the normal stress, the
     shear stress and the trace for a unit of von Mises stress. ``even`` holds the same for the equibiaxial share of
     that stress, which grows where the strain ratio is kept.
+
+    A signal's local stresses and strains are those of a cyclic curve that is ``stretch`` times as large along both
+    axes, with the plastic strain times ``flow``. Without them it yields as a uniaxial test does.
     """
 
     scale: Floats
     parts: Floats
     even: Floats | None = None
+    stretch: Floats | None = None
+    flow: Floats | None = None
 
     @staticmethod
     def forms(normal: Floats, direction: Floats) -> Floats:
@@ -69,7 +74,7 @@ class Loops:
 
     cycles: CycleBatch
     shapes: Shapes
-    response: Response
+    response: Yielding
     poisson: float
 
     @cached_property
@@ -117,9 +122,9 @@ class Loops:
         extremes, side = (cycles.high, 1) if highest else (cycles.low, -1)
         assert extremes is not None
         rest = extremes[0] - slope * cycles.mean - side * np.abs(slope) * cycles.amplitude
-        return np.asarray(
-            self.mean_stress + side * np.abs(self.normal_stress) + self.response.stress(rest)
-        )
+        stretch = 1.0 if self.shapes.stretch is None else cycles.spread(self.shapes.stretch)
+        local_rest = stretch * self.response.stress(rest / stretch)
+        return np.asarray(self.mean_stress + side * np.abs(self.normal_stress) + local_rest)
 
     def companion_strain(self) -> Floats:
         """Half the range of the normal strain in each cycle, from the second companion."""
@@ -130,9 +135,10 @@ class Loops:
             np.abs((1 + self.poisson) * parts[0] - self.poisson * parts[2])
         )
         others = 0.5 * (cycles.high[1] - cycles.low[1]) - following
-        growth = (self.response.stress(self.elastic) + self.response.plastic(self.elastic)) / (
-            self.elastic + 1e-300
-        )
+        stretch = 1.0 if self.shapes.stretch is None else cycles.spread(self.shapes.stretch)
+        elastic = self.elastic / stretch
+        strain = self.response.stress(elastic) + self.response.plastic(elastic)
+        growth = strain / (elastic + 1e-300)
         return np.asarray(np.abs(self.normal_strain()) + growth * others)
 
     def _local(
@@ -148,8 +154,12 @@ class Loops:
         weights = np.array([of_stress, of_plastic], np.float64)
         even = shapes.parts[:0] if shapes.even is None else shapes.even
         parts = np.ascontiguousarray(shapes.parts), np.ascontiguousarray(even)
+        plain = np.ones(len(shapes.scale))
+        stretch = plain if shapes.stretch is None else shapes.stretch
+        flow = plain if shapes.flow is None else shapes.flow
+        scales = shapes.scale, stretch, flow
         return _hencky(
-            counted, bounds, self.cycles.rows, shapes.scale, *parts, weights, self.poisson, *tables
+            counted, bounds, self.cycles.rows, *scales, *parts, weights, self.poisson, *tables
         )
 
 
@@ -159,6 +169,8 @@ def _hencky(
     bounds: Indices,
     signals: Indices,
     scale: Floats,
+    stretch: Floats,
+    flow: Floats,
     parts: Floats,
     even: Floats,
     weights: Floats,
@@ -170,15 +182,17 @@ def _hencky(
     for j, signal in enumerate(signals):
         own = counted[bounds[j] : bounds[j + 1]]
         out = local[bounds[j] :]
-        factor = scale[signal]
-        of_stress, of_plastic = _weighed(weights, parts, signal)
+        factor = scale[signal] / stretch[signal]
+        of_stress, of_plastic = _weighed(weights, parts, signal, stretch[signal], flow[signal])
         if len(even):
-            more_stress, more_plastic = _weighed(weights, even, signal)
+            more_stress, more_plastic = _weighed(
+                weights, even, signal, stretch[signal], flow[signal]
+            )
             for i in range(len(own)):
                 # As Poisson's ratio nears ½, the equibiaxial share grows, and the von Mises stress with it.
                 stress = value_at(factor * own[i], stresses)
                 plastic = value_at(factor * own[i], strains)
-                yielding = abs(plastic) / (abs(stress) + 1e-300)
+                yielding = flow[signal] * abs(plastic) / (abs(stress) + 1e-300)
                 growth = (1 + 1.5 * yielding / (1 + poisson)) / (1 + 0.5 * yielding / (1 - poisson))
                 total = stress * (of_stress + (growth - 1) * more_stress)
                 total += plastic * (of_plastic + (growth - 1) * more_plastic)
@@ -195,12 +209,14 @@ def _hencky(
 
 
 @kernel
-def _weighed(weights: Floats, parts: Floats, signal: int) -> tuple[float, float]:
+def _weighed(
+    weights: Floats, parts: Floats, signal: int, stretch: float, flow: float
+) -> tuple[float, float]:
     of_stress = of_plastic = 0.0
     for k in range(3):
         of_stress += weights[0, k] * parts[k, signal]
         of_plastic += weights[1, k] * parts[k, signal]
-    return of_stress, of_plastic
+    return stretch * of_stress, stretch * flow * of_plastic
 
 
 @kernel

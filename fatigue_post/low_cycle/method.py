@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, as_floats
-from ..doubts import doubt, warning
+from ..doubts import doubt
 from ..engine.equivalents import Measure
 from ..engine.plan import Plan
 from ..engine.rules import StressLife
@@ -20,8 +20,17 @@ from ..errors import FatigueError, choose, suggestion
 from ..materials.material import Material
 from ..materials.mean_stress import MeanStress, as_assessed, as_model, correction
 from .assessors import YIELDING, OfSignedStress, OnWorstPlane
-from .criteria import BrownMiller, Criterion, FatemiSocie, Hybrid, NormalStress, SmithWatsonTopper
-from .response import NOTCH_RULES, Response
+from .constants import hardening_of, p_ram_curve, p_ram_sensitivity, proof_stress, with_constants
+from .criteria import (
+    BrownMiller,
+    Criterion,
+    FatemiSocie,
+    Hybrid,
+    NormalStress,
+    PRam,
+    SmithWatsonTopper,
+)
+from .response import NOTCH_RULES, Response, Yielding, check_kp
 from .solver_strain import MISMATCH, SolverStrain
 from .states import ByTemperature, OneState, ThroughLife, check_temperature, state_at
 from .yielded_runs import has_yielded
@@ -41,13 +50,13 @@ CRITERIA = {
     "swt": "Smith, Watson and Topper, on the most damaged plane (Socie)",
     "fatemi_socie": "Fatemi and Socie, on the most damaged plane",
     "brown_miller": "Kandil, Brown and Miller, with Wang and Brown's mean term, on the most damaged plane",
+    "p_ram": "FKM guideline Nichtlinear (2019): P_RAM of the von Mises stress, on the most damaged plane",
 }
 _MEASURES = {
     "max_principal": Measure.SIGNED_PRINCIPAL,
     "signed_von_mises": Measure.SIGNED_VON_MISES,
 }
 _OWN_MEAN = ("swt", "fatemi_socie")
-_USUAL = {"fatemi_socie": ("fatemi_socie_k", 1.0), "brown_miller": ("brown_miller_s", 0.5)}
 _BIAXIAL = {"stress_ratio": False, "hoffmann_seeger": True}
 
 
@@ -55,7 +64,8 @@ _BIAXIAL = {"stress_ratio": False, "hoffmann_seeger": True}
 class LowCycle:
     """A low-cycle ``method`` for ``assess``, "strain_life" or "hybrid", with its options.
 
-    ``notch_rule`` turns elastic stresses into local ones: "neuber", "glinka", "linear" for measured or imposed
+    ``notch_rule`` turns elastic stresses into local ones: "neuber", "extended_neuber" with ``kp``, the limit load
+    over the load of first yield, "glinka", "linear" for measured or imposed
     strains, "none" for stresses that are real already, or "solver" for the stress and strain of an
     elastic-plastic run. ``biaxial`` says what yielding leaves unchanged:
     "stress_ratio", or with "hoffmann_seeger" the ratio of the surface strains. ``temperature``, one value or one for
@@ -67,12 +77,14 @@ class LowCycle:
     notch_rule: str = "neuber"
     biaxial: str = "stress_ratio"
     temperature: ArrayLike | None = None
+    kp: float | None = None
 
     def __post_init__(self) -> None:
         if self.name == "stress_life":
             raise FatigueError('method "stress_life" takes no options. Give its name alone.')
         choose({"stress_life": "", **METHODS}, self.name, "method")
         choose(NOTCH_RULES, self.notch_rule, "notch_rule")
+        check_kp(self.notch_rule, self.kp)
         if choose(_BIAXIAL, self.biaxial, "biaxial") and self.notch_rule in ("none", "solver"):
             raise FatigueError(
                 f'With notch_rule = "{self.notch_rule}" the stresses are real already. Remove biaxial.'
@@ -95,6 +107,7 @@ def low_cycle_plan(
     method = as_method(method)
     name = _criterion_name(criterion, method)
     model = _mean_model(mean_stress, name, method)
+    material, assumed = with_constants(name, material)
     material = as_assessed(material, survival, model if method.name == "hybrid" else "none")
     build = partial(_state, method, name, model)
     assessor: OneState | ThroughLife | ByTemperature
@@ -106,21 +119,20 @@ def low_cycle_plan(
         )
     else:
         assessor = ThroughLife.of(material, build) if material.by_life_fraction else build(material)
-    warnings = (*_assumed(name, material), *_already_yielded(method, loading))
+    warnings = (*assumed, *_already_yielded(method, loading))
     cautions = (MISMATCH if method.notch_rule == "solver" else YIELDING) | (
-        UNSAFE_SIGN if name in _MEASURES else {}
+        UNSAFE_SIGN if name in _MEASURES or (name, method.notch_rule) == ("p_ram", "solver") else {}
     )
     return material, Plan(assessor, warnings=warnings, cautions=cautions, elastic_peaks=True)
 
 
-def _response(material: Material, notch_rule: str, purpose: str) -> Response:
+def _response(material: Material, method: LowCycle, purpose: str) -> Response:
     """The material's curves, with its factors and survival probability."""
     life, cyclic, modulus = (
         material.need(key, purpose) for key in ("strain_life", "cyclic", "youngs_modulus")
     )
-    response = Response(
-        modulus, cyclic, notch_rule, life, material.strength_factor(), material.strain_life_factor()
-    )
+    factors = material.strength_factor(), material.strain_life_factor()
+    response = Response(modulus, cyclic, method.notch_rule, life, *factors, kp=method.kp)
     if not life.ductility_exponent < response.strength_exponent <= -0.01:
         raise FatigueError(
             f"The factors on fatigue strength, {response.strength_factor:.3g} in all, leave no strain-life curve. "
@@ -145,15 +157,22 @@ def _criterion_name(criterion: str | Callable[..., Any], method: LowCycle) -> st
         raise FatigueError(
             f"method {method.name!r} has no criterion {name!r}. {suggestion(name, known)}"
         )
-    if criterion == "signed_von_mises" and _BIAXIAL[method.biaxial]:
+    if criterion in ("signed_von_mises", "p_ram") and _BIAXIAL[method.biaxial]:
         raise FatigueError(
-            "criterion 'signed_von_mises' does not depend on how the stress is shared. Remove biaxial."
+            f"criterion {criterion!r} does not depend on how the stress is shared. Remove biaxial."
         )
     return criterion
 
 
 def _mean_model(mean_stress: Specification | None, criterion: str, method: LowCycle) -> MeanStress:
     model = None if mean_stress is None or callable(mean_stress) else as_model(mean_stress)
+    if criterion == "p_ram":
+        if mean_stress is not None and (model is None or model.model != "fkm"):
+            raise FatigueError(
+                "criterion 'p_ram' has its own mean-stress term. Remove mean_stress, or give its sensitivity as "
+                '{ model = "fkm", m = ... }.'
+            )
+        return model or MeanStress("fkm")
     if criterion in _OWN_MEAN:
         if mean_stress is not None and (model is None or model.model not in ("none", criterion)):
             raise FatigueError(
@@ -175,49 +194,42 @@ def _mean_model(mean_stress: Specification | None, criterion: str, method: LowCy
 
 
 def _state(method: LowCycle, name: str, model: MeanStress, material: Material) -> OneState:
+    criterion = _criterion(method, name, model, material)
+    if method.notch_rule == "solver":
+        along = Measure.SIGNED_VON_MISES if name == "p_ram" else _MEASURES.get(name)
+        return OneState(SolverStrain(criterion, along), np.inf)
+    criterion = replace(criterion, hardening=hardening_of(material))
+    real = material.tensile_strength if method.notch_rule == "none" else None
+    assessor = (
+        OfSignedStress(criterion, _MEASURES[name]) if name in _MEASURES else OnWorstPlane(criterion)
+    )
+    return OneState(assessor, min(criterion.breaking, real or np.inf))
+
+
+def _criterion(method: LowCycle, name: str, model: MeanStress, material: Material) -> Criterion:
     purpose = f"method {method.name!r}"
-    response = _response(material, method.notch_rule, purpose)
     shared = (
-        response,
         material.poissons_ratio,
         model.model,
         model.compression_credit,
         _BIAXIAL[method.biaxial],
     )
-    criterion: Criterion
+    if name == "p_ram":
+        modulus, cyclic = (material.need(key, purpose) for key in ("youngs_modulus", "cyclic"))
+        yielding = Yielding(modulus, cyclic, method.notch_rule, kp=method.kp)
+        return PRam(yielding, *shared, p_ram_curve(material), p_ram_sensitivity(model, material))
+    response = _response(material, method, purpose)
     if method.name == "hybrid":
         rule = StressLife(material.need("sn", purpose).law, correction(model, material))
-        criterion = Hybrid(*shared, rule, material.need("yield_strength", purpose))
-    elif name == "fatemi_socie":
-        proof = response.cyclic.coefficient * 0.002**response.cyclic.exponent
-        criterion = FatemiSocie(
-            *shared, _constant(name, material) / (material.yield_strength or proof)
-        )
-    elif name == "brown_miller":
-        criterion = BrownMiller(*shared, _constant(name, material))
-    else:
-        criterion = SmithWatsonTopper(*shared) if name == "swt" else NormalStress(*shared)
-    if method.notch_rule == "solver":
-        return OneState(SolverStrain(criterion, _MEASURES.get(name)), np.inf)
-    real = material.tensile_strength if method.notch_rule == "none" else None
-    assessor = (
-        OfSignedStress(criterion, _MEASURES[name]) if name in _MEASURES else OnWorstPlane(criterion)
-    )
-    return OneState(assessor, min(response.breaking, real or np.inf))
-
-
-def _constant(criterion: str, material: Material) -> float:
-    key, usual = _USUAL[criterion]
-    return usual if getattr(material, key) is None else float(getattr(material, key))
-
-
-def _assumed(criterion: str, material: Material) -> Iterator[str]:
-    if criterion in _USUAL and getattr(material, _USUAL[criterion][0]) is None:
-        key, usual = _USUAL[criterion]
-        yield warning(
-            "estimated_constant",
-            f"The material has no {key}, so {usual:g} is assumed. Fit it to tests in tension and in torsion.",
-        )
+        return Hybrid(response, *shared, rule, material.need("yield_strength", purpose))
+    if name == "fatemi_socie":
+        sensitivity = material.need("fatemi_socie_k", purpose) / proof_stress(material)
+        return FatemiSocie(response, *shared, sensitivity)
+    if name == "brown_miller":
+        return BrownMiller(response, *shared, material.need("brown_miller_s", purpose))
+    if name == "swt":
+        return SmithWatsonTopper(response, *shared)
+    return NormalStress(response, *shared)
 
 
 def _already_yielded(method: LowCycle, loading: Loading) -> Iterator[str]:

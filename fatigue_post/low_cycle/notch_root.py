@@ -8,24 +8,26 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Indices, as_floats
 from ..errors import FatigueError, choose
 from ..materials.material import Material
-from .response import NOTCH_RULES, Yielding, branches, followed
+from .response import NOTCH_RULES, Yielding, branches, check_kp, followed
 
 
 def local_stress_strain(
-    elastic: ArrayLike, material: Material, notch_rule: str = "neuber"
+    elastic: ArrayLike, material: Material, notch_rule: str = "neuber", *, kp: float | None = None
 ) -> tuple[Floats, Floats]:
     """The stress in MPa and the strain at each sample of an ``elastic`` stress history that starts from rest.
 
-    One value gives a point of the cyclic curve, which is also the amplitude of a loop.
+    One value gives a point of the cyclic curve, which is also the amplitude of a loop. ``kp`` is that of
+    ``LowCycle``.
     """
     choose(NOTCH_RULES, notch_rule, "notch_rule")
+    check_kp(notch_rule, kp)
     if notch_rule == "solver":
         raise FatigueError('notch_rule = "solver" needs the strain of a run. Choose another.')
     history = as_floats(elastic, "elastic")
     if history.ndim > 1 or not (np.abs(history) < 1e6).all():
         raise FatigueError("elastic must be one stress, or one list of stresses, in MPa.")
     modulus, cyclic = (material.need(key, "A local stress") for key in ("youngs_modulus", "cyclic"))
-    curve = Yielding(modulus, cyclic, notch_rule)
+    curve = Yielding(modulus, cyclic, notch_rule, kp=kp)
     points = np.atleast_1d(history)
     origin = _origins(points.tolist())
     reach = branches(points, origin)

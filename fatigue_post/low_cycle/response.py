@@ -6,34 +6,50 @@ Strains are held times E, in MPa, so that they equal the stress while the materi
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 
 import numpy as np
 
 from ..arrays import Floats, Indices
 from ..compiled import kernel
+from ..errors import FatigueError, finite
 from ..materials.strain_curves import CyclicCurve, StrainLife
 from .interpolation import Table, inverse
 
 NOTCH_RULES = {
     "neuber": "Neuber: stress times strain keeps its elastic value",
+    "extended_neuber": "Neuber's rule with Seeger and Heuler's term for a section that yields",
     "glinka": "Molski and Glinka: the strain energy density keeps its elastic value",
     "linear": "The strain keeps its elastic value, as under a gauge or an imposed strain",
     "none": "The stresses are real already",
     "solver": "Stress and strain are those of an elastic-plastic run",
 }
 _KNEE_REVERSALS = 2e6
-_MOST_DAMAGE = 2.0  # the strain-life curve starts at one reversal
+MOST_DAMAGE = 2.0  # the strain-life curve starts at one reversal
+
+
+def check_kp(notch_rule: str, kp: float | None) -> None:
+    """The limit-load factor belongs to the extended rule, and to no other."""
+    if (kp is None) == (notch_rule == "extended_neuber"):
+        raise FatigueError(
+            'notch_rule = "extended_neuber" and kp, the limit load over the load of first yield, go together. '
+            "Give both, or neither."
+        )
+    if kp is not None and not 1 <= finite(kp, "kp") <= 1e6:
+        raise FatigueError(
+            f"kp is the limit load over the load of first yield, from 1 to 1e6, not {kp:g}."
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Yielding:
-    """The cyclic curve under a notch rule."""
+    """The cyclic curve under a notch rule. ``kp`` is the limit load over the load of first yield."""
 
     modulus: float
     cyclic: CyclicCurve
     notch_rule: str
+    kp: float | None = field(default=None, kw_only=True)
 
     @cached_property
     def stress(self) -> Table:
@@ -62,10 +78,35 @@ class Yielding:
     def _log_elastic(self, stress: Floats) -> Floats:
         if self.notch_rule in ("none", "solver"):
             return stress
-        strain = np.logaddexp(
-            stress, self.log_plastic(stress, by_energy=self.notch_rule == "glinka")
-        )
-        return np.asarray(strain if self.notch_rule == "linear" else 0.5 * (stress + strain))
+        if self.notch_rule == "linear":
+            return self._log_total(stress)
+        if self.notch_rule == "glinka":
+            return 0.5 * (stress + np.logaddexp(stress, self.log_plastic(stress, by_energy=True)))
+        if self.kp is None:
+            return self._log_neuber(stress)
+        # σ ε = Kp² S* e*, where the nominal stress S* is the elastic one over Kp, and e* is on the cyclic curve.
+        limit = math.log(self.kp)
+        return limit + inverse(self._log_neuber, self._log_neuber(stress) - limit)
+
+    def _log_total(self, stress: Floats) -> Floats:
+        return np.asarray(np.logaddexp(stress, self.log_plastic(stress)))
+
+    def _log_neuber(self, stress: Floats) -> Floats:
+        return 0.5 * (stress + self._log_total(stress))
+
+    def elastic_at(self, strain: float) -> float:
+        """The elastic stress whose local strain, times E, is this."""
+        stress = inverse(self._log_total, np.log([strain]))
+        return float(np.exp(self._log_elastic(stress))[0])
+
+    def stress_at(self, strain: Floats) -> Floats:
+        """The cyclic curve itself: the stress at a strain, times E."""
+        return np.exp(inverse(self._log_total, np.log(strain)))
+
+    @property
+    def follows_stress(self) -> bool:
+        """Whether the local stress can grow in proportion to the elastic one, however far it yields."""
+        return self.notch_rule in ("none", "extended_neuber")
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +145,11 @@ class Response(Yielding):
     @cached_property
     def breaking(self) -> float:
         """The elastic stress whose local strain breaks the material in one reversal."""
-        stress = inverse(
-            lambda s: np.logaddexp(s, self.log_plastic(s)), self._log_strain(np.zeros(1))
-        )
-        return float(np.exp(self._log_elastic(stress))[0])
+        return self.elastic_at(float(self.strain_at(np.array([0.5]))[0]))
+
+    def strain_at(self, cycles: Floats) -> Floats:
+        """The strain amplitude, times E, of a reversed test with this median life."""
+        return np.exp(self._log_strain(-np.log(2 * cycles)))
 
     def _log_strength(self, rate: Floats) -> Floats:
         """This and ``_log_strain`` are the strain-life curve, at ``rate`` = −ln 2N."""
@@ -142,7 +184,7 @@ class Response(Yielding):
         )
 
     def _settled(self, damage: Floats) -> Floats:
-        damage[damage > _MOST_DAMAGE] = np.inf
+        damage[damage > MOST_DAMAGE] = np.inf
         return damage if self.life_factor == 1 else damage / self.life_factor
 
 

@@ -50,15 +50,9 @@ class StrainLifeTrace(CountedTrace):
 
     @cached_property
     def curve(self) -> Curve:
-        response = self.criterion.response
         if isinstance(self.criterion, Hybrid):
             return Curve("Curve in elastic stress", self._lasting(0 * LIVES, LIVES))
-        return Curve(
-            "Strain-life curve",
-            100 * lasting(response.damage, LIVES) / response.modulus,
-            "strain amplitude",
-            "%",
-        )
+        return self.criterion.curve
 
     def allowed(self, mean: Floats, life: float) -> Floats:
         if self.forms is not None and self.forms.shape[1] > 1:

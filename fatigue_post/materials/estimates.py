@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..doubts import Notice, warning
 from ..errors import FatigueError, choose, positive
 from .curves import SNCurve
 from .fkm import GROUPS
@@ -22,6 +25,37 @@ _UNIFORM_LAWS = {
     "wrought_aluminium": "light",
     "titanium": "light",
 }
+
+
+@dataclass
+class Estimates:
+    """A ``material`` as it is completed, with a warning for each constant that it was not given."""
+
+    material: Material
+    warnings: list[Notice] = field(default_factory=list)
+
+    def add(self, key: str, value: object, how: str, mend: str = "Give it if it is known.") -> None:
+        """Set ``key``, unless the material has it."""
+        if getattr(self.material, key) is not None:
+            return
+        changes: dict[str, Any] = {key: value}
+        self.material = replace(self.material, **changes)
+        owner = f"Material {self.material.name!r}" if self.material.name else "The material"
+        text = f"{owner} has no {key}, so {_in_words(value)} is assumed, {how}. {mend}"
+        self.warnings.append(warning("estimated_constant", text))
+
+
+def _in_words(value: object) -> str:
+    match value:
+        case SNCurve():
+            return f"{value.amplitude:.4g} MPa at {value.cycles:.3g} cycles"
+        case CyclicCurve():
+            return f"K' = {value.coefficient:.4g} MPa with n' = {value.exponent:.3g}"
+        case StrainLife():
+            return f"σ'f = {value.strength_coefficient:.4g} MPa with ε'f = {value.ductility_coefficient:.3g}"
+        case float() | int():
+            return f"{value:.6g}" if value > 100 else f"{value:.3g}"
+    return repr(value)
 
 
 def fkm_material(group: str, tensile_strength: float) -> Material:
@@ -119,6 +153,11 @@ def uniform_material_law(
         youngs_modulus=youngs_modulus,
         source="Uniform Material Law (Bäumel and Seeger)",
     )
+
+
+def extra_hardening(tensile_strength: float, yield_strength: float) -> float:
+    """Borodii and Shukaev's log₁₀ α = 0.705 (Rm/Re − 1) − 1.22, held at 1, which the most sensitive metals reach."""
+    return float(10 ** min(0.705 * (tensile_strength / yield_strength - 1) - 1.22, 0.0))
 
 
 def _only_root(excess: Callable[[float], float], low: float, high: float, key: str) -> float:

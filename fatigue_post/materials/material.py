@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import FatigueError, choose, finite, positive
 from .curves import SNCurve, checked_scatter, life_factor
@@ -13,7 +13,11 @@ from .strain_curves import CyclicCurve, CyclicState, StrainLife
 
 CURVES = ("sn", "sn_torsion", "sn_pulsating", "sn_torsion_pulsating")
 FACTORS = ("roughness_factor", "size_factor", "treatment_factor")
-_KINDS = {**dict.fromkeys(CURVES, SNCurve), "strain_life": StrainLife, "cyclic": CyclicCurve}
+_KINDS = {
+    **dict.fromkeys((*CURVES, "p_ram"), SNCurve),
+    **dict.fromkeys(("strain_life", "strain_life_torsion"), StrainLife),
+    "cyclic": CyclicCurve,
+}
 _STRONGEST = 1e4  # MPa; a strength above it is in another unit
 _MODULI = (1e3, 2e6)
 
@@ -25,6 +29,9 @@ class Material:
     ``sn_pulsating`` and ``sn_torsion_pulsating`` are at R = 0. ``group`` is the FKM material group. ``roughness``
     is Rz in µm and stands in for ``roughness_factor``; the three factors multiply fatigue strength. ``scatter``,
     the standard deviation of log10 N, serves every curve that has none of its own.
+
+    ``strain_life_torsion`` is γa = (τ'f / G)(2N)^b + γ'f (2N)^c, and ``p_ram`` the life against that parameter.
+    ``extra_hardening`` is the share α by which a circular strain path raises the cyclic curve, or "estimate".
     """
 
     sn: SNCurve | None = None
@@ -41,6 +48,9 @@ class Material:
     by_life_fraction: tuple[CyclicState, ...] = ()
     fatemi_socie_k: float | None = None
     brown_miller_s: float | None = None
+    strain_life_torsion: StrainLife | None = None
+    p_ram: SNCurve | None = None
+    extra_hardening: float | Literal["estimate"] | None = None
     group: str | None = None
     roughness: float | None = None
     roughness_factor: float | None = None
@@ -139,6 +149,12 @@ class Material:
         for key in ("fatemi_socie_k", "brown_miller_s"):
             if getattr(self, key) is not None and finite(getattr(self, key), key) < 0:
                 raise FatigueError(f"{key} must not be negative.")
+        hardening = self.extra_hardening
+        if (
+            hardening not in (None, "estimate")
+            and not 0 <= finite(hardening, "extra_hardening") <= 2
+        ):
+            raise FatigueError("extra_hardening is a share from 0 to 2. For 30 %, give 0.3.")
         if self.group is not None:
             choose(GROUPS, self.group, "group")
         if self.scatter is not None:
@@ -148,6 +164,8 @@ class Material:
                 raise FatigueError(f"{key} must be a {kind.__name__}, not {getattr(self, key)!r}.")
 
     def _check_curves(self) -> None:
+        if self.p_ram is not None and self.p_ram.ratio != -1:
+            raise FatigueError("p_ram holds for every stress ratio. Remove its ratio.")
         for key in CURVES:
             curve = getattr(self, key)
             if curve is None:

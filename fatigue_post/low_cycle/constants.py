@@ -1,0 +1,142 @@
+"""The constants that the low-cycle criteria need beside the two curves, and estimates of those that are lacking."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..doubts import Notice
+from ..errors import FatigueError
+from ..materials.curves import SNCurve
+from ..materials.estimates import Estimates, extra_hardening
+from ..materials.fkm import GROUPS
+from ..materials.fkm_nonlinear import NONLINEAR_GROUPS
+from ..materials.material import Material
+from ..materials.mean_stress import MeanStress
+from .criteria import worst_opening
+from .interpolation import inverse
+from .response import Response
+from .states import state_at
+
+_USUAL_K = 1.0
+_USUAL_S = 0.5
+_TRIED_K = np.linspace(0, 5, 501)
+_LOW_CYCLE_LIVES = np.geomspace(1e3, 1e5, 9)
+_HIGH_CYCLE_LIVES = np.geomspace(1e5, 1e6, 5)
+
+
+def with_constants(criterion: str, material: Material) -> tuple[Material, list[Notice]]:
+    """The material with all that the criterion needs, and a warning for each constant that was not given."""
+    estimates = Estimates(material)
+    if criterion == "fatemi_socie" and material.fatemi_socie_k is None:
+        if material.strain_life_torsion or material.sn_torsion:
+            key = "strain_life_torsion" if material.strain_life_torsion else "sn_torsion"
+            estimates.add("fatemi_socie_k", _k_from_torsion(material), f"which best returns {key}")
+        else:
+            mend = "Give it, or strain_life_torsion or sn_torsion to find it from."
+            estimates.add("fatemi_socie_k", _USUAL_K, "the usual value", mend)
+    if criterion == "brown_miller":
+        mend = "Fit it to tests in tension and in torsion."
+        estimates.add("brown_miller_s", _USUAL_S, "the usual value", mend)
+    if criterion == "p_ram":
+        _add_fkm_curves(estimates)
+    if material.extra_hardening == "estimate":
+        purpose = 'extra_hardening = "estimate"'
+        strengths = (material.need(key, purpose) for key in ("tensile_strength", "yield_strength"))
+        return replace(
+            estimates.material, extra_hardening=extra_hardening(*strengths)
+        ), estimates.warnings
+    return estimates.material, estimates.warnings
+
+
+def _add_fkm_curves(estimates: Estimates) -> None:
+    material = estimates.material
+    if material.by_temperature or material.by_life_fraction:
+        raise FatigueError(
+            "criterion 'p_ram' has one curve for all temperatures and the whole life. Remove by_temperature and "
+            "by_life_fraction, or choose another criterion."
+        )
+    for key in ("p_ram", "cyclic", "youngs_modulus"):
+        if getattr(material, key) is not None:
+            continue
+        purpose = f"Without {key}, criterion 'p_ram'"
+        name = material.need("group", purpose)
+        if name not in NONLINEAR_GROUPS:
+            raise FatigueError(
+                f"The FKM guideline has no estimate of {key} for group {name!r}, only for "
+                f"{', '.join(NONLINEAR_GROUPS)}. Add {key} to the material."
+            )
+        group = NONLINEAR_GROUPS[name]
+        strength = material.need("tensile_strength", purpose)
+        values = {
+            "p_ram": group.p_ram(strength),
+            "cyclic": group.cyclic(strength),
+            "youngs_modulus": group.youngs_modulus,
+        }
+        estimates.add(key, values[key], f"by the FKM guideline for {name}")
+
+
+def hardening_of(material: Material) -> float:
+    """α, once ``with_constants`` has made any estimate."""
+    return float(material.extra_hardening or 0.0)
+
+
+def proof_stress(material: Material) -> float:
+    """The Re of Fatemi and Socie's parameter. Without a yield strength, that of the cyclic curve at 0.2 %."""
+    if material.yield_strength:
+        return material.yield_strength
+    cyclic = material.need("cyclic", "criterion 'fatemi_socie'")
+    return float(cyclic.coefficient * 0.002**cyclic.exponent)
+
+
+def p_ram_curve(material: Material) -> SNCurve:
+    """With the material's factors and survival probability."""
+    return material.adjust(material.need("p_ram", "criterion 'p_ram'"), "p_ram")
+
+
+def p_ram_sensitivity(model: MeanStress, material: Material) -> float:
+    """M, as given or by the guideline."""
+    if model.m is not None:
+        return model.m
+    purpose = "Without mean_stress = { model = \"fkm\", m = ... }, criterion 'p_ram'"
+    group, strength = (material.need(key, purpose) for key in ("group", "tensile_strength"))
+    return GROUPS[group].sensitivity(strength)
+
+
+def _k_from_torsion(material: Material) -> float:
+    """The k at which the parameter of a torsion test is nearest to that of a tension test of the same life."""
+    if material.by_life_fraction:
+        material = state_at(material, "by_life_fraction", 0.5)
+    elif material.by_temperature and not (material.strain_life and material.cyclic):
+        material = state_at(material, "by_temperature", material.by_temperature[0].at)
+    modulus, cyclic, life = (
+        material.need(key, "criterion 'fatemi_socie'")
+        for key in ("youngs_modulus", "cyclic", "strain_life")
+    )
+    response = Response(modulus, cyclic, "none", life)
+    poisson = material.poissons_ratio
+
+    def shear_strain(shear: Floats) -> Floats:
+        """E γ at a shear stress, both as logarithms, by von Mises."""
+        plastic = np.log(3) / 2 + response.log_plastic(shear + np.log(3) / 2)
+        return np.asarray(np.logaddexp(np.log(2 + 2 * poisson) + shear, plastic))
+
+    if torsion := material.strain_life_torsion:
+        lives = _LOW_CYCLE_LIVES
+        elastic = (2 + 2 * poisson) * torsion.strength_coefficient
+        in_torsion = replace(response, strain_life=replace(torsion, strength_coefficient=elastic))
+        twist = in_torsion.strain_at(lives)
+        shear = np.exp(inverse(shear_strain, np.log(twist)))
+    else:
+        lives = _HIGH_CYCLE_LIVES
+        shear = material.need("sn_torsion", "fatemi_socie_k").strength(lives)
+        twist = np.exp(shear_strain(np.log(shear)))
+    strain = response.strain_at(lives)
+    stress = response.stress_at(strain)
+    sensitivity = _TRIED_K[:, None] / proof_stress(material)
+    half = sensitivity * stress / 2
+    of_tension = (1.5 * strain - (0.5 - poisson) * stress) * worst_opening(half, half)
+    of_torsion = twist * worst_opening(0 * half, sensitivity * shear)
+    return float(_TRIED_K[np.argmin((np.log(of_torsion / of_tension) ** 2).sum(axis=1))])
