@@ -29,6 +29,7 @@ MATERIAL = fp.Material(
     cyclic=fp.CyclicCurve(1350 / 0.49**0.15, 0.15),
     fatemi_socie_k=0.5,
     brown_miller_s=0.5,
+    p_ram=fp.SNCurve(900, 1e3, 3, 5),
     group="steel",
 )
 
@@ -50,7 +51,7 @@ UNIAXIAL = ["normal_stress", "max_principal", "signed_von_mises"]
 TAKE_A_MODEL = [*UNIAXIAL, "von_mises", "max_shear", "gough_pollard", "lagoda_macha"]
 OWN_MEAN = ["findley", "matake", "mcdiarmid", "dang_van", "crossland", "sines", "carpinteri_spagnoli", "papuga_pcr"]
 OWN_MEAN += ["liu_zenner", "bohme_papuga", "caim", "papadopoulos", "papadopoulos_2001"]
-OF_STRAIN = ["swt", "fatemi_socie", "brown_miller"]
+OF_STRAIN = ["swt", "fatemi_socie", "brown_miller", "p_ram"]
 MODELS = {
     **{name: {} for name in ("none", "goodman", "gerber", "soderberg", "smith", "marin", "morrow", "swt", "bagci")},
     "walker": {"gamma": 0.6},
@@ -97,6 +98,8 @@ def models_for(method, criterion):
         return ["none", "morrow", "swt"]
     if method == "hybrid" or criterion not in OF_STRAIN:
         return []
+    if criterion == "p_ram":
+        return [None, "fkm"]
     return [None, "none", *{"swt": ["swt"], "brown_miller": ["morrow"]}.get(criterion, [])]
 
 
@@ -140,6 +143,8 @@ def test_a_checked_result_or_a_refusal(kind, method, criterion):
         result = fp.assess(loads, MATERIAL, mean_stress=models[name], notch=notch, welds=weld, **options)
         if method == "stress_life":
             expected = stress_life(criterion, factor * AMPLITUDE, factor * mean, models[name])
+        elif criterion == "p_ram":  # by Neuber's rule, P_RAM is the elastic amplitude
+            expected = 1e3 * (900 / (factor * AMPLITUDE)) ** 5
         else:
             expected = strain_life(factor * AMPLITUDE)
         assert result.life[NODE] == pytest.approx(expected, rel=0.005), (name, notch)

@@ -76,7 +76,7 @@ class Strengths:
         if strength is None:
             return 1.6 * self.bending
         # Where an extended curve passes Rm, the ratio stays, so that f₀ never falls below f.
-        return 4 * self.bending / (np.minimum(self.bending / strength, 1.0) + 2)
+        return np.asarray(4 * self.bending / (np.minimum(self.bending / strength, 1.0) + 2))
 
     def torsion_pulsating(self, pulsating: Floats) -> Floats:
         """t₀, the maximum stress in torsion at R = 0. Without a curve it is Zenner's 4t / (2f/f₀ + 1)."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..doubts import Notice
+from ..doubts import Notice, doubt
 from ..errors import FatigueError
 from ..materials.curves import SNCurve
 from ..materials.estimates import Estimates, extra_hardening
@@ -22,6 +22,7 @@ from .states import state_at
 
 _USUAL_K = 1.0
 _USUAL_S = 0.5
+_LEAST_FIT = 0.88  # of the parameter; at long lives that is a factor of 3 in life
 _TRIED_K = np.linspace(0, 5, 501)
 _LOW_CYCLE_LIVES = np.geomspace(1e3, 1e5, 9)
 _HIGH_CYCLE_LIVES = np.geomspace(1e5, 1e6, 5)
@@ -32,8 +33,7 @@ def with_constants(criterion: str, material: Material) -> tuple[Material, list[N
     estimates = Estimates(material)
     if criterion == "fatemi_socie" and material.fatemi_socie_k is None:
         if material.strain_life_torsion or material.sn_torsion:
-            key = "strain_life_torsion" if material.strain_life_torsion else "sn_torsion"
-            estimates.add("fatemi_socie_k", _k_from_torsion(material), f"which best returns {key}")
+            _add_k_from_torsion(estimates)
         else:
             mend = "Give it, or strain_life_torsion or sn_torsion to find it from."
             estimates.add("fatemi_socie_k", _USUAL_K, "the usual value", mend)
@@ -105,8 +105,22 @@ def p_ram_sensitivity(model: MeanStress, material: Material) -> float:
     return GROUPS[group].sensitivity(strength)
 
 
-def _k_from_torsion(material: Material) -> float:
+def _add_k_from_torsion(estimates: Estimates) -> None:
     """The k at which the parameter of a torsion test is nearest to that of a tension test of the same life."""
+    key = "strain_life_torsion" if estimates.material.strain_life_torsion else "sn_torsion"
+    misfit = np.log(_torsion_over_tension(estimates.material))
+    best = int(np.argmin((misfit**2).sum(axis=1)))
+    estimates.add("fatemi_socie_k", float(_TRIED_K[best]), f"which best returns {key}")
+    if misfit[best].mean() < np.log(_LEAST_FIT):
+        text = (
+            f"The material's {key} lies below what criterion 'fatemi_socie' gives with any k, so lives in shear are "
+            "too long. Check that it is in amplitudes, and of the same material as strain_life."
+        )
+        estimates.warnings.append(doubt("criterion_range", text))
+
+
+def _torsion_over_tension(material: Material) -> Floats:
+    """The ratio of the two tests' parameters, (tried k, lives)."""
     if material.by_life_fraction:
         material = state_at(material, "by_life_fraction", 0.5)
     elif material.by_temperature and not (material.strain_life and material.cyclic):
@@ -139,4 +153,4 @@ def _k_from_torsion(material: Material) -> float:
     half = sensitivity * stress / 2
     of_tension = (1.5 * strain - (0.5 - poisson) * stress) * worst_opening(half, half)
     of_torsion = twist * worst_opening(0 * half, sensitivity * shear)
-    return float(_TRIED_K[np.argmin((np.log(of_torsion / of_tension) ** 2).sum(axis=1))])
+    return np.asarray(of_torsion / of_tension)

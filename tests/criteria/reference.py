@@ -148,6 +148,16 @@ def utilisation(name, cycle, limits):
         ca, cm, na, nm = on_planes(cycle, hemisphere(5000))
         a, b = (3 * kappa**2 - 4) / 5, (6 - 2 * kappa**2) / 5
         return np.sqrt(7.5 * np.mean(ca**2 * (a + am * cm**2) + na**2 * (b + bn * nm))) / f
+    if name in ("bohme_papuga", "caim"):
+        t0 = 4 * t / (1 + 2 * f / f0)
+        c = 2.5 * kappa**2 * ((2 * t / t0) ** 2 - 1)
+        d = 5 * ((2 * f / f0) ** 2 - 1 - 2 * c / 15)
+        ca, cm, na, nm = on_planes(cycle, hemisphere(5000))
+        means = np.mean(c * ca * cm + d * na * nm)
+        if name == "bohme_papuga":
+            return np.sqrt(np.mean(4.5 * (kappa**2 - 4 / 3) * ca**2 + 3 * (3 - kappa**2) * na**2) + means) / f
+        b = 1 if kappa**2 < 2 else kappa**2 - kappa**4 / 4
+        return np.sqrt(most(planar(lambda ca, cm, na, nm: kappa**2 * ca**2 + b * na**2)) + means) / f
     mean_square = 2.5 * np.mean(_generalised_shear(cycle, hemisphere(2000)) ** 2)
     if name == "papadopoulos":
         return (np.sqrt(mean_square) + (3 / kappa - np.sqrt(3)) * (h_a + h_m)) / t

@@ -18,11 +18,11 @@ from tests.criteria.cases import BENDING, HARD, TORSION, WHOLE, assess, bending_
 from tests.reference import turned
 
 BOTH = ["findley", "matake", "lagoda_macha", "dang_van", "papuga_pcr", "crossland", "gough_pollard", "liu_zenner"]
-BOTH += ["papadopoulos", "papadopoulos_2001"]
+BOTH += ["papadopoulos", "papadopoulos_2001", "bohme_papuga", "caim"]
 # The curves that fix each criterion's constants, with the load that measures each.
 CALIBRATED = [(name, "sn") for name in [*BOTH, "von_mises"]]
 CALIBRATED += [(name, "sn_torsion") for name in [*BOTH, "max_shear", "mcdiarmid", "sines"]]
-CALIBRATED += [("liu_zenner", "sn_pulsating"), ("sines", "sn_pulsating")]
+CALIBRATED += [(name, "sn_pulsating") for name in ("liu_zenner", "sines", "bohme_papuga", "caim")]
 TESTS = {"sn": (BENDING, 0), "sn_torsion": (TORSION, 0), "sn_pulsating": (BENDING, 1)}
 TENSORS = 80 * np.random.default_rng(0).normal(size=(8, 3, 6))
 TENSORS[:2] *= [1, 1, 0, 1, 0, 0]
@@ -51,11 +51,21 @@ def test_the_limits_are_returned_at_any_ratio(name, ratio):
     assert_allclose(assess(name, load, material(limits)).utilisation, 1, rtol=1e-4)
 
 
-def test_liu_zenner_returns_pulsating_torsion():
+@pytest.mark.parametrize("name", ["bohme_papuga", "caim"])
+@pytest.mark.parametrize(("strength", "maximum"), [(680, 4 * HARD.f * 680 / (HARD.f + 1360)), (None, 1.6 * HARD.f)])
+def test_the_pulsating_limit_is_estimated_from_the_tensile_strength(name, strength, maximum):
+    steel = replace(material(), sn_pulsating=None, tensile_strength=strength)
+    result = assess(name, fp.Load(BENDING, sine=fp.Sine(maximum / 2, maximum / 2)), steel)
+    assert result.utilisation[0] == pytest.approx(1, abs=1e-4)
+    assert [text.code for text in result.warnings if "sn_pulsating" in text] == ["estimated_constant"]
+
+
+@pytest.mark.parametrize("name", ["liu_zenner", "bohme_papuga", "caim"])
+def test_pulsating_torsion_is_returned(name):
     estimated = 2 * HARD.t / (2 * HARD.f / HARD.f0 + 1)
     measured = replace(material(), sn_torsion_pulsating=fp.SNCurve(180, 1e6, 8))
     for amplitude, steel in ((estimated, material()), (180, measured)):
-        result = assess("liu_zenner", fp.Load(TORSION, sine=fp.Sine(amplitude, amplitude)), steel)
+        result = assess(name, fp.Load(TORSION, sine=fp.Sine(amplitude, amplitude)), steel)
         assert result.utilisation[0] == pytest.approx(1)
 
 

@@ -14,9 +14,11 @@ from tests import dense, reference
 from tests.low_cycle import by_hand
 from tests.low_cycle.by_hand import MAN_TEN, POISSON, SF, SHEAR, UNIAXIAL, B, E, assessed, hoffmann_seeger
 
-STEEL = replace(MAN_TEN, yield_strength=330, fatemi_socie_k=0.8, brown_miller_s=0.6)
+STEEL = replace(
+    MAN_TEN, yield_strength=330, fatemi_socie_k=0.8, brown_miller_s=0.6, group="steel", tensile_strength=556
+)
 ELASTIC = replace(STEEL, cyclic=CyclicCurve(1e7, 0.1), strain_life=StrainLife(SF, B, 1e-12, -0.9))
-MEANS = {name: None if name in ("swt", "fatemi_socie", "brown_miller") else "morrow" for name in CRITERIA}
+MEANS = {name: None if name in ("swt", "fatemi_socie", "brown_miller", "p_ram") else "morrow" for name in CRITERIA}
 ANGLES = np.linspace(0, np.pi / 2, 20001)
 
 
