@@ -269,6 +269,18 @@ class Model:
                 high = np.fmax(high, values)
         return high, peak(high - low) > 0.01 * peak(high)
 
+    def _over_steps(self, scalar: str, stress: str) -> Floats | None:
+        """A nodal field (steps, nodes) at the steps of the named ``stress``, if it was stored at each."""
+        for model in (self, *self._joined.values()):
+            names = {name.casefold(): name for name in model.scalars}
+            if stress in model._used and scalar.strip().casefold() in names:
+                loads = model._source.scalars[names[scalar.strip().casefold()]]
+                steps, chosen = model._used[stress]
+                if len(loads) == steps:
+                    with refusing(model.name):
+                        return np.array([loads[place]() for place in chosen])
+        return None
+
     def scalar(self, name: str, step: int | None = None) -> Floats:
         """A nodal field such as temperature, as stored, with NaN where it has no value. ``step`` counts from 1."""
         loads: Sequence[Callable[[], Floats]] = self._source.scalars[

@@ -84,7 +84,8 @@ class AnalysisSection(Section):
     )
     temperature: float | str | None = Field(
         None,
-        description="For `by_temperature`: a number, or a nodal field, of which the loads' hottest step counts.",
+        description="For `by_temperature`: a number, or a nodal field. `strain_life` follows it over stored steps; "
+        "otherwise the loads' hottest step counts.",
     )
     survival: float | None = Field(
         None,

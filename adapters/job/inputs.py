@@ -99,8 +99,10 @@ class Inputs:
                 choices = section.choices(self.model)
                 if material is not None or section.given_temperature is not None:
                     stresses = [getattr(stress, "name", "") for stress in self._stresses.values()]
+                    method = Analysis(method=choices.get("method", "stress_life"))
+                    followed = events if method.follows_temperature else ()
                     temperature, self._warnings = temperature_of(
-                        section.given_temperature, self.model, stresses
+                        section.given_temperature, self.model, stresses, followed
                     )
                     choices["temperature"] = temperature
             job = Job(

@@ -17,6 +17,7 @@ class EventBlock:
 
     ``unit`` is (rows, channels, 6) and ``static`` (rows, 6). ``source`` picks each row's signals from the history.
     With ``has_strain`` the channels are the six stresses of stored steps, and then their six strains.
+    ``temperature`` (rows, samples) is there where the method follows it over stored steps.
     """
 
     history: Samples | Levels
@@ -28,6 +29,7 @@ class EventBlock:
     name: str = ""
     stretches: tuple[Stretch, ...] = ()
     has_strain: bool = False
+    temperature: Floats | None = None
 
     @property
     def needs_own_count(self) -> bool:
@@ -37,7 +39,11 @@ class EventBlock:
     def take(self, which: Indices | Flags | slice) -> EventBlock:
         """The same event on some of its rows."""
         return replace(
-            self, unit=self.unit[which], static=self.static[which], source=self.source[which]
+            self,
+            unit=self.unit[which],
+            static=self.static[which],
+            source=self.source[which],
+            temperature=None if self.temperature is None else self.temperature[which],
         )
 
     @property

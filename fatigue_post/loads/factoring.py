@@ -18,6 +18,7 @@ from .histories import SAMPLES_PER_PERIOD, Course, Levels, Record, Stretch
 from .load import PARTS, Event, Load, Sine
 from .rotation import angle_doubts, position_channels
 from .signals import BlockProgramme, Channel
+from .temperatures import StepTemperatures
 
 # Channels that differ from a multiple of one another by less than this share of their range, as when they were
 # written with six digits, are one channel.
@@ -44,6 +45,7 @@ class FactoredEvent:
     course: Course | None = None
     stretches: tuple[Stretch, ...] = ()
     strain: tuple[int, ...] = ()
+    temperature: StepTemperatures | None = None
 
     @property
     def periodic(self) -> bool:

@@ -22,6 +22,7 @@ from .histories import Course, RowSamples
 from .load import Event, Load
 from .rotation import positions
 from .schedule import Schedule, scheduled
+from .temperatures import StepTemperatures
 
 
 def as_events(
@@ -62,11 +63,13 @@ class Loading:
         schedule: Schedule | None = None,
         memory: bool = False,
         with_strain: bool = False,
+        temperature: Floats | None = None,
     ) -> Loading:
         """Check and factor events. Without ``mesh``, that of the fields serves, if they have one.
 
         With ``memory``, a ``schedule`` is laid out for a method that follows the material through it.
-        ``with_strain`` adds the solver's strain to the fields.
+        ``with_strain`` adds the solver's strain to the fields. A ``temperature`` (steps, nodes) goes with the
+        events if they are all stored steps, and its steps are theirs.
         """
         fields: list[Field] = []
         places: dict[tuple[int, bool], range] = {}
@@ -111,6 +114,8 @@ class Loading:
         ]
         warnings = each_once([*carried, *unit_doubts(events)])
         node = sites.row_nodes if sites else np.arange(row_count(common[0]))
+        if temperature is not None:
+            factored = _with_temperature(factored, temperature, node)
         if schedule is not None:
             factored = scheduled(factored, schedule, memory)
         factored = [replace(event, strain=tuple(strain)) for event in factored]
@@ -146,7 +151,8 @@ class Loading:
         if node is None:
             assert row_count(fields[0]) == self.rows
             return replace(self, fields=fields)
-        return replace(self, fields=fields, node=node, sites=None)
+        events = tuple(replace(event, temperature=None) for event in self.events)
+        return replace(self, fields=fields, events=events, node=node, sites=None)
 
     def place(self, row: int) -> str:
         """How messages name a row."""
@@ -226,7 +232,9 @@ def assemble(
             unit = np.stack([mixed(line)[0] for line in event.dynamic], axis=1)
             source = np.zeros(len(rows), np.int64)
         counting = (event.repeats, event.residue, event.name, event.stretches, bool(event.strain))
-        blocks.append(EventBlock(history, unit, mixed(event.constant)[0], source, *counting))
+        temperature = event.temperature.at(rows) if event.temperature else None
+        static = mixed(event.constant)[0]
+        blocks.append(EventBlock(history, unit, static, source, *counting, temperature))
     return Block(rows, normal, tuple(blocks), job_rows, check_stop)
 
 
@@ -241,6 +249,17 @@ def _along(course: Course, shares: Floats, values: Sequence[Floats]) -> Floats:
             * tensors[course.step[acts] if len(tensors) > 1 else 0]
         )
     return stress
+
+
+def _with_temperature(
+    events: list[FactoredEvent], temperature: Floats, node: Indices
+) -> list[FactoredEvent]:
+    if any(event.history is not None for event in events):
+        return events
+    each = StepTemperatures.of_events(temperature, node, [event.samples for event in events])
+    if not each:
+        return events
+    return [replace(event, temperature=own) for event, own in zip(events, each, strict=True)]
 
 
 def _check_strain(event: Event, with_strain: bool) -> None:

@@ -255,6 +255,7 @@ def _joined(passes: Sequence[_Pass], repeats: float, name: str) -> FactoredEvent
         )
     step = np.concatenate([np.arange(one.samples) * (not one.channels) for one in passes])
     course = Course(np.array([factor.values for factor in factors]), step)
+    temperatures = [one.event.temperature for one in passes if one.event.temperature]
     return FactoredEvent(
         None,
         np.ones((1, fields)),
@@ -264,4 +265,5 @@ def _joined(passes: Sequence[_Pass], repeats: float, name: str) -> FactoredEvent
         "repeat",
         name,
         course=course,
+        temperature=temperatures[0].then(temperatures[1:]) if temperatures else None,
     )

@@ -36,7 +36,7 @@ YIELDING = {
     "yields_and_forgets": "The material yields, and each event or level of a programme starts afresh: the residual "
     "stress that one leaves does not reach the others. Add a schedule to follow it",
 }
-_YIELDING = 0.1  # plastic over elastic strain, from which the assumptions about plasticity matter
+YIELDS_FROM = 0.1  # plastic over elastic strain, from which the assumptions about plasticity matter
 _TURNING = 0.1  # the share of the stress that lies across the largest cycle's tensor
 _LOADED = 0.3  # the share of the stress on the surface itself, from which inclined planes are searched too
 _STIFFEST = 2.0  # bounds the compliance of a nearly hydrostatic stress; no plane stress reaches it
@@ -111,7 +111,7 @@ class LocalStrain(ABC):
         (mean, modes) = cycle.event.moments()
         response = self.criterion.response
         peak = von_mises(mean) + cycle.amplitude
-        yields = response.plastic(peak) > _YIELDING * response.stress(peak)
+        yields = response.plastic(peak) > YIELDS_FROM * response.stress(peak)
         swing = np.linalg.norm(von_mises(modes), axis=1)
         turning = np.linalg.norm(cycle.across(modes), axis=1) > _TURNING * swing
         return yields, yields & (

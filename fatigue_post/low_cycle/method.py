@@ -33,6 +33,7 @@ from .criteria import (
 from .response import NOTCH_RULES, Response, Yielding, check_kp
 from .solver_strain import MISMATCH, SolverStrain
 from .states import ByTemperature, OneState, ThroughLife, check_temperature, state_at
+from .thermo_mechanical import NO_EXTRA_HARDENING, ThermalPlasticity, ThermoMechanical
 from .yielded_runs import has_yielded
 
 if TYPE_CHECKING:
@@ -110,8 +111,13 @@ def low_cycle_plan(
     material, assumed = with_constants(name, material)
     material = as_assessed(material, survival, model if method.name == "hybrid" else "none")
     build = partial(_state, method, name, model)
-    assessor: OneState | ThroughLife | ByTemperature
-    if material.by_temperature:
+    assessor: OneState | ThroughLife | ByTemperature | ThermoMechanical
+    if material.by_temperature and loading.events[0].temperature is not None:
+        of_loops = partial(_state, replace(method, notch_rule="solver", kp=None), name, model)
+        assessor = _thermo_mechanical(method, material, of_loops, loading)
+        if hardening_of(material) and method.notch_rule != "solver":
+            assumed.append(NO_EXTRA_HARDENING)
+    elif material.by_temperature:
         assessor = _at_temperature(method, material, build, loading)
     elif method.temperature is not None:
         raise FatigueError(
@@ -262,3 +268,16 @@ def _at_temperature(
         return ByTemperature(material, build, temperature[loading.node], ids[loading.node])
     check_temperature(material, temperature[None])
     return build(state_at(material, "by_temperature", float(temperature)))
+
+
+def _thermo_mechanical(
+    method: LowCycle, material: Material, build: Callable[[Material], OneState], loading: Loading
+) -> ThermoMechanical:
+    lives = _at_temperature(method, material, build, loading)
+    temperature = loading.events[0].temperature
+    assert isinstance(lives, ByTemperature) and temperature is not None
+    coldest = temperature.values.min(axis=0)[loading.node]
+    if method.notch_rule == "solver":
+        return ThermoMechanical(lives, coldest, None)
+    plasticity = ThermalPlasticity.of(material, method.notch_rule, method.kp)
+    return ThermoMechanical(lives, coldest, plasticity)

@@ -27,25 +27,42 @@ _GAUSS = np.polynomial.legendre.leggauss(3)
 
 def state_at(material: Material, key: str, at: float) -> Material:
     """The material with each constant read linearly from its table ``key``, and level beyond the table's ends."""
-    rows = getattr(material, key)
-    places = [row.at for row in rows]
-
-    def column(name: str) -> list[Any]:
-        return [getattr(row, name) or material.need(name, f"{key} at {row.at:g}") for row in rows]
-
-    def curve(name: str) -> Any:
-        curves = column(name)
-        if len({curve.third_exponent is None for curve in curves}) > 1:
-            raise FatigueError(f"{key}: give {name} a third term in every row, or in none.")
-        constants = zip(*map(astuple, curves), strict=True)
-        return type(curves[0])(
-            *(float(np.interp(at, places, values)) for values in constants if None not in values)
-        )
-
-    modulus = float(np.interp(at, places, column("youngs_modulus")))
     return replace(
-        material, youngs_modulus=modulus, strain_life=curve("strain_life"), cyclic=curve("cyclic")
+        material,
+        youngs_modulus=constant_at(material, key, "youngs_modulus", at),
+        strain_life=curve_at(material, key, "strain_life", at),
+        cyclic=curve_at(material, key, "cyclic", at),
     )
+
+
+def constant_at(material: Material, key: str, name: str, at: float) -> float:
+    """The constant ``name``, read from the table ``key``."""
+    places = [row.at for row in getattr(material, key)]
+    return float(np.interp(at, places, _column(material, key, name)))
+
+
+def curve_at(material: Material, key: str, name: str, at: float) -> Any:
+    """The same for each constant of a curve."""
+    places = [row.at for row in getattr(material, key)]
+    curves = _column(material, key, name)
+    if len({curve.third_exponent is None for curve in curves}) > 1:
+        raise FatigueError(f"{key}: give {name} a third term in every row, or in none.")
+    constants = zip(*map(astuple, curves), strict=True)
+    return type(curves[0])(
+        *(float(np.interp(at, places, values)) for values in constants if None not in values)
+    )
+
+
+def _column(material: Material, key: str, name: str) -> list[Any]:
+    rows = getattr(material, key)
+    return [getattr(row, name) or material.need(name, f"{key} at {row.at:g}") for row in rows]
+
+
+def temperature_levels(material: Material) -> Floats:
+    """The temperatures of the table, and evenly spaced ones between them."""
+    places = [row.at for row in material.by_temperature]
+    steps = np.arange(_STEPS * (len(places) - 1) + 1) / _STEPS
+    return np.asarray(np.interp(steps, range(len(places)), places))
 
 
 def check_temperature(
@@ -144,12 +161,20 @@ class ByTemperature:
         return 2 * self._state(0).effort
 
     def explain(self, block: Block, material: Material) -> Trace:
-        trace = self._state(round(self._steps(block.rows)[0])).explain(block, material)
+        return self.explain_at(block, material, self.temperature[block.rows])
+
+    def explain_at(self, block: Block, material: Material, temperature: Floats) -> Trace:
+        level = round(self._steps(block.rows, temperature)[0])
+        trace = self._state(level).explain(block, material)
         trace.proviso = "The cycles are for the nearest of the temperatures between which the damage was interpolated"
         return trace
 
     def __call__(self, block: Block) -> Fields:
-        step = self._steps(block.rows)
+        return self.at(block, self.temperature[block.rows])
+
+    def at(self, block: Block, temperature: Floats) -> Fields:
+        """The fields with another ``temperature`` for each row of the block."""
+        step = self._steps(block.rows, temperature)
         logarithm = np.zeros(len(block))
         fields: Fields = {}
         for level in np.unique([np.floor(step), np.ceil(step)]).astype(int).tolist():
@@ -167,16 +192,11 @@ class ByTemperature:
 
     @cached_property
     def _levels(self) -> Floats:
-        places = [row.at for row in self.material.by_temperature]
-        return np.asarray(
-            np.interp(
-                np.arange(_STEPS * (len(places) - 1) + 1) / _STEPS, range(len(places)), places
-            )
-        )
+        return temperature_levels(self.material)
 
-    def _steps(self, rows: Indices) -> Floats:
-        check_temperature(self.material, self.temperature[rows], self.node_id[rows])
-        return np.asarray(np.interp(self.temperature[rows], self._levels, range(len(self._levels))))
+    def _steps(self, rows: Indices, temperature: Floats) -> Floats:
+        check_temperature(self.material, temperature, self.node_id[rows])
+        return np.asarray(np.interp(temperature, self._levels, range(len(self._levels))))
 
     def _state(self, level: int) -> OneState:
         if level not in self._states:

@@ -12,6 +12,7 @@ from ..loads.loading import Loading
 from ..mesh.stress import StressSteps
 
 _BENT = 0.1  # the share of the strain that is no multiple of the stress
+_BENT_BY_HEAT = 0.25  # what a modulus that falls by 40 % over the steps can give
 _KEEPS_VOLUME = (
     0.11  # (1 − 2ν) / (1 + ν) at ν = 0.42, which no structural metal reaches elastically
 )
@@ -22,10 +23,11 @@ def has_yielded(loading: Loading) -> bool:
     """By the plastic strain in its file, or else by a total strain that does not follow the stress."""
     if any(as_notice(text).code == "plastic_run" for text in loading.warnings):
         return True
-    return any(_is_bent(field) for field in loading.fields if isinstance(field, StressSteps))
+    bent = _BENT if loading.events[0].temperature is None else _BENT_BY_HEAT
+    return any(_is_bent(field, bent) for field in loading.fields if isinstance(field, StressSteps))
 
 
-def _is_bent(stress: StressSteps) -> bool:
+def _is_bent(stress: StressSteps, bent: float) -> bool:
     """At the row of most strain: whether the strain is no multiple of the stress, or nearly keeps the volume."""
     try:
         strain = stress.strain()
@@ -39,7 +41,7 @@ def _is_bent(stress: StressSteps) -> bool:
     tensors = [field.read(worst) for field in (stress, strain)]
     ours, theirs = (_deviator(one).ravel() for one in tensors)
     compliance = _slope(ours, theirs)
-    is_bent = np.linalg.norm(theirs - compliance * ours) > _BENT * np.linalg.norm(theirs)
+    is_bent = np.linalg.norm(theirs - compliance * ours) > bent * np.linalg.norm(theirs)
     pressure, swelling = (one[:, 0, :3].sum(axis=1) for one in tensors)
     has_pressure = np.linalg.norm(pressure) > 0.3 * np.linalg.norm(ours)
     return bool(

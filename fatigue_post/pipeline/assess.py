@@ -82,8 +82,9 @@ def assess(
         ``{"surface_of": sets}``.
     exclude: what is left out of those: sets, node numbers, and ``{"set": name, "within": mm}`` or
         ``{"point": [x, y, z], "within": mm}``.
-    temperature: for the material's ``by_temperature``: a number, a value for each node, or (steps, nodes), of which
-        the highest counts.
+    temperature: for the material's ``by_temperature``: a number, a value for each node, or (steps, nodes). Under
+        "strain_life" the loops follow that over stored steps, which events share or take in turn. Otherwise the
+        highest counts.
     schedule: makes the events follow one another, so that the changes between them count; see ``Schedule``.
     survival: the probability of survival at which lives are wanted, such as 0.99. The curves need a scatter.
     safety: adds ``utilisation`` and ``safety_factor``, which sines always have.

@@ -99,6 +99,20 @@ class Analysis:
         )
 
     @property
+    def given_temperature(self) -> ArrayLike | None:
+        """From either of its two places."""
+        return self.option("temperature") if self.temperature is None else self.temperature
+
+    @property
+    def follows_temperature(self) -> bool:
+        """Whether the method can follow a temperature from one stored step to the next."""
+        return (
+            self.option("name") in (None, "strain_life")
+            and self.option("notch_rule") != "none"
+            and self.option("biaxial") in (None, "stress_ratio")
+        )
+
+    @property
     def chosen(self) -> list[str]:
         """The keys that differ from their defaults."""
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Indices
+from ..arrays import Floats, Indices
 from ..criteria.by_name import stress_life_plan
 from ..doubts import as_notice
 from ..engine.plan import Plan
@@ -31,7 +31,8 @@ def loading_of(job: Job) -> Loading | None:
         raise FatigueError(
             'The weld codes take elastic stress. Assess welds in a job without notch_rule = "solver".'
         )
-    loading = Loading.of(events, job.mesh, job.schedule, memory, with_strain)
+    temperature = _changing_temperature(job.analysis)
+    loading = Loading.of(events, job.mesh, job.schedule, memory, with_strain, temperature)
     if with_strain:
         loading = replace(
             loading,
@@ -40,6 +41,14 @@ def loading_of(job: Job) -> Loading | None:
     if loading.mesh is not None and job.depends_on_size:
         loading = replace(loading, warnings=(*size_warnings(loading.mesh), *loading.warnings))
     return loading
+
+
+def _changing_temperature(analysis: Analysis) -> Floats | None:
+    if analysis.given_temperature is None or not analysis.follows_temperature:
+        return None
+    from .temperature import changing
+
+    return changing(analysis.given_temperature)
 
 
 def preprocess(job: Job, loading: Loading) -> PreparedJob:
@@ -87,17 +96,18 @@ def _at_temperature(
     analysis: Analysis, shares: list[tuple[Material, Indices]], loading: Loading
 ) -> tuple[Analysis, list[tuple[Material, Indices]], tuple[str, ...]]:
     """Strain-life reads the temperature itself. For S-N curves, the materials are replaced."""
-    given = analysis.option("temperature") if analysis.temperature is None else analysis.temperature
+    given = analysis.given_temperature
     if given is None and not any(material.by_temperature for material, _ in shares):
         return analysis, shares, ()
     from ..low_cycle.method import as_method
-    from .temperature import by_node, in_bands, temperature_warnings
+    from .temperature import by_node, change_warnings, in_bands, temperature_warnings
 
     temperature = None if given is None else by_node(given, loading)
     name = analysis.option("name") or "strain_life"
     warnings = (
         () if name == "strain_life" else tuple(temperature_warnings(shares, given is not None))
     )
+    warnings += change_warnings(given, loading)
     if name != "stress_life":
         method = replace(
             as_method(analysis.method), temperature=temperature if name == "strain_life" else None

@@ -1,4 +1,4 @@
-"""S-N curves against temperature. The rows of a material are sorted into bands, each with a material of its own."""
+"""A job's temperature. For S-N curves the rows of a material are sorted into bands, each with a material of its own."""
 
 from __future__ import annotations
 
@@ -19,6 +19,33 @@ from ..materials.material import CURVES, Material
 Shares = Sequence[tuple[Material, Indices]]
 
 BANDS = 64
+STEADY = 0.01  # of the highest temperature: a smaller change over the steps is none
+AT_HOTTEST = (
+    "varies over the steps of the loads, and each node takes its highest. "
+    "Creep, oxidation and the phase between heat and strain are not counted."
+)
+_FOLLOWED = (
+    "temperature varies over the stored steps, and the loops follow it. Each node takes the worst strain-life "
+    "curve between its coldest and its hottest step. Creep and oxidation are not counted."
+)
+
+
+def changing(temperature: ArrayLike) -> Floats | None:
+    """The temperature, if it is (steps, nodes) and changes over the steps."""
+    values = as_floats(temperature, "temperature")
+    if values.ndim != 2 or not values.size:
+        return None
+    highest = np.nan_to_num(values.max(axis=0))
+    lowest = np.nan_to_num(values.min(axis=0))
+    return values if (highest - lowest).max() > STEADY * np.abs(highest).max() else None
+
+
+def change_warnings(temperature: ArrayLike | None, loading: Loading) -> tuple[Notice, ...]:
+    """What becomes of a temperature that changes."""
+    if temperature is None or changing(temperature) is None:
+        return ()
+    is_followed = loading.events[0].temperature is not None
+    return (warning("hottest_step", _FOLLOWED if is_followed else f"temperature {AT_HOTTEST}"),)
 
 
 def by_node(temperature: ArrayLike, loading: Loading) -> Floats:

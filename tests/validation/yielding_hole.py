@@ -11,6 +11,7 @@ from tests.low_cycle.by_hand import N_PRIME, POISSON, E, K
 
 NOMINAL = (100, 150, 200, 250)  # MPa
 _RINGS, _SECTORS, _OUTER = 22, 12, 15.0  # the hole's radius is 1
+_ANGLES = np.linspace(0, np.pi / 2, 2 * _SECTORS + 1)
 
 
 def root_states(kind, plastic):
@@ -31,11 +32,11 @@ def _number(ring, ray):
     return 1 + ring * (2 * _SECTORS + 1) + ray
 
 
-def _deck(kind, plastic):
-    """Node 1 is the root, on the x axis. The pull along y acts on the outer circle."""
-    radii, angles = _OUTER ** np.linspace(0, 1, _RINGS + 1) ** 1.5, np.linspace(0, np.pi / 2, 2 * _SECTORS + 1)
+def plate(kind):
+    """The cells PLATE, held on their lines of symmetry. Node 1 is the root, on the x axis."""
+    radii, angles = _OUTER ** np.linspace(0, 1, _RINGS + 1) ** 1.5, _ANGLES
     radii = np.interp(np.arange(2 * _RINGS + 1) / 2, np.arange(_RINGS + 1), radii)
-    yield "*NODE"
+    yield "*NODE, NSET=ALL"
     for ring, ray in np.ndindex(len(radii), len(angles)):
         if not ring % 2 or not ray % 2:
             x, y = radii[ring] * np.cos(angles[ray]), radii[ring] * np.sin(angles[ray])
@@ -44,16 +45,27 @@ def _deck(kind, plastic):
     corners = [(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1)]
     for cell, (ring, ray) in enumerate(np.ndindex(_RINGS, _SECTORS), 1):
         yield ", ".join(map(str, [cell, *(_number(2 * ring + i, 2 * ray + j) for i, j in corners)]))
+    yield "*BOUNDARY"
+    for ring in range(len(radii)):
+        yield f"{_number(ring, 0)}, 2, 2\n{_number(ring, 2 * _SECTORS)}, 1, 1"
+
+
+def rim():
+    """The nodes of the outer circle."""
+    return [_number(2 * _RINGS, ray) for ray in range(len(_ANGLES))]
+
+
+def _deck(kind, plastic):
+    """The pull along y acts on the outer circle."""
+    yield from plate(kind)
     yield f"*MATERIAL, NAME=STEEL\n*ELASTIC\n{E}, {POISSON}"
     if plastic:
         yield "*PLASTIC\n80, 0"
         yield from (f"{stress}, {(stress / K) ** (1 / N_PRIME):.8e}" for stress in range(90, 800, 5))
-    yield "*SOLID SECTION, ELSET=PLATE, MATERIAL=STEEL\n0.01\n*BOUNDARY"
-    for ring in range(len(radii)):
-        yield f"{_number(ring, 0)}, 2, 2\n{_number(ring, 2 * _SECTORS)}, 1, 1"
-    simpson = np.array([1, *[4, 2] * (_SECTORS - 1), 4, 1]) * angles[1] / 3
+    yield "*SOLID SECTION, ELSET=PLATE, MATERIAL=STEEL\n0.01"
+    simpson = np.array([1, *[4, 2] * (_SECTORS - 1), 4, 1]) * _ANGLES[1] / 3
     for nominal in NOMINAL:
         yield "*STEP, INC=200\n*STATIC\n0.2, 1, 1e-4, 0.2\n*CLOAD"
-        for ray, force in enumerate(nominal * 0.01 * _OUTER * np.sin(angles) * simpson):
-            yield f"{_number(2 * _RINGS, ray)}, 2, {force:.8e}"
+        for node, force in zip(rim(), nominal * 0.01 * _OUTER * np.sin(_ANGLES) * simpson, strict=True):
+            yield f"{node}, 2, {force:.8e}"
         yield "*EL FILE, FREQUENCY=999\nS, E\n*END STEP"
