@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .counting.rainflow import Cycles, rainflow
     from .cracks.measured_growth import fit_growth_law, growth_rates
     from .cracks.measured_j import measured_j
+    from .cracks.pit import Pit
     from .criteria.custom import CycleStress
     from .engine.safety import Safety
     from .errors import FatigueError
@@ -46,11 +47,14 @@ if TYPE_CHECKING:
     from .mesh.mesh import CellBlock, Mesh
     from .notches import Notch, WeakestLink
     from .pipeline.assess import assess
+    from .pipeline.clamped_bar import clamped_bar
     from .result import Result
     from .rig import (
         Monitor,
         acceleration_factor,
+        crack_start,
         equivalent_range,
+        fit_softening,
         gauge_loads,
         measured_loops,
         rainflow_matrix,
@@ -67,6 +71,7 @@ else:
             "counting.rainflow": ("Cycles", "rainflow"),
             "cracks.measured_growth": ("fit_growth_law", "growth_rates"),
             "cracks.measured_j": ("measured_j",),
+            "cracks.pit": ("Pit",),
             "criteria.custom": ("CycleStress",),
             "engine.safety": ("Safety",),
             "errors": ("FatigueError",),
@@ -98,6 +103,7 @@ else:
             "mesh.mesh": ("CellBlock", "Mesh"),
             "notches": ("Notch", "WeakestLink"),
             "pipeline.assess": ("assess",),
+            "pipeline.clamped_bar": ("clamped_bar",),
             "loads.schedule": ("Schedule",),
             "materials.finish": ("Finish",),
             "comparison": ("compare",),
@@ -105,7 +111,9 @@ else:
             "rig": (
                 "Monitor",
                 "acceleration_factor",
+                "crack_start",
                 "equivalent_range",
+                "fit_softening",
                 "gauge_loads",
                 "measured_loops",
                 "rainflow_matrix",
@@ -136,6 +144,7 @@ __all__ = [
     "Mesh",
     "Monitor",
     "Notch",
+    "Pit",
     "Regime",
     "Result",
     "SNCurve",
@@ -151,13 +160,16 @@ __all__ = [
     "assess",
     "butt_weld_kt",
     "choose_beyond_knee",
+    "clamped_bar",
     "compare",
+    "crack_start",
     "curve_from_stepped_test",
     "curve_from_tensile_test",
     "equivalent_amplitude",
     "equivalent_range",
     "fit_growth_law",
     "fit_sn",
+    "fit_softening",
     "fit_strain_life",
     "fkm_material",
     "gauge_loads",

@@ -122,3 +122,11 @@ def test_anthes_kt():
     for wrong in ((30, 0, 30), (30, 1, 120), (30, 0.01, 30)):
         with pytest.raises(fp.FatigueError):
             fp.butt_weld_kt(*wrong)
+
+
+def test_lawrence_kt():
+    found = [fp.butt_weld_kt(10, 1, 30, formula="lawrence", load=load) for load in ("tension", "bending")]
+    assert found == pytest.approx([1.744, 1.476], abs=5e-4)
+    assert fp.butt_weld_kt(10, 1, 30) == pytest.approx(1.74, abs=0.005)
+    with pytest.raises(fp.FatigueError, match="for bending"):
+        fp.butt_weld_kt(10, 1, 30, load="tension")
