@@ -7,6 +7,7 @@ that are not refused take the notches and welds in turn, so that each of these m
 
 import itertools
 import os
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -149,3 +150,16 @@ def test_a_checked_result_or_a_refusal(kind, method, criterion):
             expected = strain_life(factor * AMPLITUDE)
         assert result.life[NODE] == pytest.approx(expected, rel=0.005), (name, notch)
         assert [seam.life for seam in result.welds] == pytest.approx([weld_life] if weld else [], rel=0.005), weld
+
+
+@pytest.mark.parametrize("place", range(len(NOTCHES)))
+def test_a_changing_temperature_with_each_notch_method_and_weld(place):
+    (notch, factor), (weld, weld_life) = NOTCHES[place], WELDS[place]
+    material = replace(MATERIAL, by_temperature=(fp.CyclicState(20), fp.CyclicState(400)))
+    temperature = np.outer([20, 200, 400, 200], np.ones(len(MESH.points)))
+    options = {"mesh": MESH, "nodes": MESH.node_ids[[NODE]], "method": "strain_life", "mean_stress": "none"}
+    loads = LOADS["steps"](AMPLITUDE, 0.0)
+    result = fp.assess(loads, material, temperature=temperature, notch=notch, welds=weld, **options)
+    assert any("loops follow" in text for text in result.warnings)
+    assert result.life[NODE] == pytest.approx(strain_life(factor * AMPLITUDE), rel=0.01)
+    assert [seam.life for seam in result.welds] == pytest.approx([weld_life] if weld else [], rel=0.01)

@@ -30,7 +30,6 @@ _RUNOUT = [
     "survived",
     "survivor",
     "censored",
-    "right",
     "rightcensored",
     "suspended",
     "suspension",
@@ -58,6 +57,7 @@ _FRACTURE = [
     "gebrochen",
     "ausfall",
 ]
+_RUNOUT_CELLS = (*_RUNOUT, "right")  # censored to the right, which as a heading could mean anything
 _EITHER = ("event", "status", "outcome", "result", "state", "ergebnis")
 _YES = ("1", "true", "yes", "y", "x", "wahr", "ja", "prawda", "tak")
 _NO = ("0", "false", "no", "n", "falsch", "nein", "fałsz", "nie")
@@ -102,16 +102,18 @@ def _heading(name: str) -> str:
 
 def _tells(name: str, cells: Sequence[str]) -> bool:
     """By its heading, or because it holds nothing but words for the outcomes."""
-    if _heading(name) in (*_RUNOUT, *_FRACTURE):
-        return True
     words = set(cells) - {""}
-    says_runout = not words.isdisjoint(_RUNOUT) and words != {"right"}
-    return says_runout and words <= {*_RUNOUT, *_FRACTURE}
+    if _heading(name) in _RUNOUT:
+        return True
+    if _heading(name) in _FRACTURE:  # unless it says where or how they broke
+        return not words or not words.isdisjoint((*_YES, *_NO, *_RUNOUT_CELLS, *_FRACTURE))
+    says_runout = not words.isdisjoint(_RUNOUT_CELLS) and words != {"right"}
+    return says_runout and words <= {*_RUNOUT_CELLS, *_FRACTURE}
 
 
 def _runouts(table: Table, name: str, cells: Sequence[str]) -> Flags:
     """An empty cell is a fracture, unless only fractures are marked."""
-    meaning = dict.fromkeys(_RUNOUT, True) | dict.fromkeys(_FRACTURE, False)
+    meaning = dict.fromkeys(_RUNOUT_CELLS, True) | dict.fromkeys(_FRACTURE, False)
     wanted = "1 for a run-out, or 0 for a fracture"
     marks_fractures = _heading(name) in _FRACTURE
     if marks_fractures:
@@ -128,9 +130,10 @@ def _runouts(table: Table, name: str, cells: Sequence[str]) -> Flags:
 def _refuse_hints(table: Table, name: str, cells: Sequence[str]) -> None:
     """A column that seems to tell the outcomes, but not surely which is which."""
     heading = _heading(name)
-    two_valued = 1 < len(set(cells)) <= 3
-    is_named = heading in _EITHER or _OF_OUTCOME.search(heading)
-    if (is_named and two_valued) or any(map(_MENTION.search, table.text(name))):
+    words = set(cells)
+    is_flag = _OF_OUTCOME.search(heading) and words <= {"", *_YES, *_NO}
+    is_named = is_flag or heading in (*_EITHER, *_FRACTURE)
+    if (is_named and 1 < len(words) <= 3) or any(map(_MENTION.search, table.text(name))):
         raise FatigueError(
             f"{table.origin}: column {name!r} seems to say which tests broke, but could be misread. {_MEND}"
         )

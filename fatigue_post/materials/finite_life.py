@@ -43,6 +43,8 @@ def _is_staircase(level: Floats, life: Floats, stopped: Flags) -> bool:
         return False
     if level[broken].max() - level[stopped].max() > STAIRCASE_SPAN:
         return False
+    if np.ptp(level[broken]) > 2 * STAIRCASE_SPAN:
+        return False
     if np.ptp(level[broken]) < SAME_LEVEL:
         return True
     line = _line(10 ** level[broken], life[broken], stopped[broken])

@@ -126,6 +126,7 @@ def with_limit(heading, broke, lasted):
         ("fracture", "Failure", "RunOut"),
         ("remark", "", "run-out"),
         ("runout,fracture", "0,1", "1,0"),
+        ("runout,fracture", "0,at the surface", "1,"),
     ],
 )
 def test_fractures_and_run_outs_give_one_curve(fit, outcomes):
@@ -140,6 +141,7 @@ def test_fractures_and_run_outs_give_one_curve(fit, outcomes):
     ("outcomes", "message"),
     [
         (("status", 1, 0), "could be misread"),
+        (("rupture", "oui", "non"), "could be misread"),
         (("remark", "at the grip", "run-out, retested"), "could be misread"),
         (("fracture", 0, 1), "look swapped"),
         (("fracture", "", ""), "1 for a fracture"),
