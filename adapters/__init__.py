@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .materials.library import material_names, read_material
     from .report import Report
     from .rig import History, StateFile, read_history, write_history
+    from .rig.psd_table import read_psd
     from .welds.seam_output import write_seams
 else:
     __getattr__ = lazy.attributes(
@@ -22,6 +23,7 @@ else:
             "materials.library": ("material_names", "read_material"),
             "report": ("Report",),
             "rig": ("History", "StateFile", "read_history", "write_history"),
+            "rig.psd_table": ("read_psd",),
             "welds.seam_output": ("write_seams",),
         },
     )
@@ -35,6 +37,7 @@ __all__ = [
     "read_history",
     "read_material",
     "read_model",
+    "read_psd",
     "read_result",
     "run_job",
     "stress_field",

@@ -63,6 +63,10 @@ if TYPE_CHECKING:
         virtual_gauge,
     )
     from .version import __version__
+    from .vibration.modes import Harmonic, Modes
+    from .vibration.psd import PSD, CrossSpectrum
+    from .vibration.records import estimate_psd
+    from .vibration.sines import Dwell, Sweep
     from .welds import Weld, butt_weld_kt, weld_curve, weld_details
 else:
     __getattr__ = lazy.attributes(
@@ -122,26 +126,35 @@ else:
                 "virtual_gauge",
             ),
             "version": ("__version__",),
+            "vibration.modes": ("Harmonic", "Modes"),
+            "vibration.psd": ("PSD", "CrossSpectrum"),
+            "vibration.records": ("estimate_psd",),
+            "vibration.sines": ("Dwell", "Sweep"),
             "welds": ("Weld", "butt_weld_kt", "weld_curve", "weld_details"),
         },
     )
 
 __all__ = [
+    "PSD",
     "BlockProgramme",
     "CellBlock",
     "Channel",
+    "CrossSpectrum",
     "CycleStress",
     "Cycles",
     "CyclicCurve",
     "CyclicState",
+    "Dwell",
     "Event",
     "FatigueError",
     "Finish",
+    "Harmonic",
     "Load",
     "LowCycle",
     "Material",
     "MeanStress",
     "Mesh",
+    "Modes",
     "Monitor",
     "Notch",
     "Pit",
@@ -152,6 +165,7 @@ __all__ = [
     "Schedule",
     "Sine",
     "StrainLife",
+    "Sweep",
     "WeakestLink",
     "Weld",
     "__version__",
@@ -167,6 +181,7 @@ __all__ = [
     "curve_from_tensile_test",
     "equivalent_amplitude",
     "equivalent_range",
+    "estimate_psd",
     "fit_growth_law",
     "fit_sn",
     "fit_softening",

@@ -13,7 +13,7 @@ from fatigue_post.errors import FatigueError
 from fatigue_post.mesh.mesh import Mesh
 
 from .cells import Numbering, cell_count
-from .source import CellValues, Patch, Source
+from .source import CellValues, Patch, Source, Stored
 
 _TOLERANCE = 2e-5  # of the largest coordinate: text formats keep six digits
 _MEND = "Solve every load case on one mesh, and export all in the same length unit."
@@ -58,11 +58,17 @@ def on_mesh_of(base: Source, other: Source, base_name: str) -> Source:
     def move_scalar(load: Callable[[], Floats]) -> Floats:
         return load()[np.argsort(nodes)]
 
+    def moved(result: Stored) -> Stored:
+        mode = result.mode
+        if mode is not None and mode.displacement is not None:
+            mode = replace(mode, displacement=partial(move_scalar, mode.displacement))
+        return replace(result, load=partial(move, result.load), mode=mode)
+
     return replace(
         other,
         mesh=base.mesh,
-        results=[replace(result, load=partial(move, result.load)) for result in other.results],
-        strains=[replace(result, load=partial(move, result.load)) for result in other.strains],
+        results=list(map(moved, other.results)),
+        strains=list(map(moved, other.strains)),
         scalars={
             name: [partial(move_scalar, load) for load in loads]
             for name, loads in other.scalars.items()

@@ -7,17 +7,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from fatigue_post.arrays import Floats, Indices
+from fatigue_post.arrays import Floats, Indices, as_floats
 from fatigue_post.doubts import doubt, each_once, prefixed, warning
 from fatigue_post.errors import FatigueError, suggestion
 from fatigue_post.mesh.mesh import Mesh
 from fatigue_post.mesh.stress import StressField, StressSteps
 from fatigue_post.tensors import von_mises
-from fatigue_post.units import MPA_PER
+from fatigue_post.units import MM_PER, MPA_PER
+from fatigue_post.vibration.modes import Harmonic, Modes
 
 from ..files import PathLike
 from .components import peak
@@ -129,11 +131,18 @@ class Model:
     ) -> StressSteps:
         """The steps of a field, in the file's order, as a history in MPa. It need not fit in memory.
 
-        ``first`` and ``last`` count results as ``step`` does, and are included. By default all are taken.
+        ``first`` and ``last`` count results as ``step`` does, and are included. By default all are taken, but for
+        mode shapes that stand beside other steps.
         """
         series = self._series(field)
         with refusing(self.name):
             chosen = in_range([result.step for result in series], first, last, "steps")
+        in_time = [place for place in chosen if series[place].kind != "mode"]
+        if first is None and 1 < len(in_time) < len(chosen):
+            text = f"its {len(chosen) - len(in_time)} mode shapes are left out of the history."
+            steps = self._history(series, in_time, is_whole=True)
+            steps.warnings += self._warn(warning("modes_skipped", text))
+            return steps
         return self._history(series, chosen, is_whole=first is None)
 
     def solver_steps(
@@ -144,6 +153,77 @@ class Model:
         with refusing(self.name):
             chosen = in_range(solver_numbers(series, "solver_steps"), first, last, "solver_steps")
         return self._history(series, chosen, is_whole=first is None)
+
+    def modes(
+        self,
+        damping: ArrayLike,
+        participation: PathLike | ArrayLike | None = None,
+        *,
+        solver_step: int | None = None,
+        frequency: ArrayLike | None = None,
+        modal_mass: ArrayLike | None = None,
+        total_mass: float | None = None,
+    ) -> Modes:
+        """The mode shapes, with their ``damping`` as a share of critical, for loads with ``base`` or ``force``.
+
+        ``participation`` is CalculiX's .dat of the same run, a table with the columns x, y and z, or (modes, 3). The
+        other arguments give what the file lacks, in its own units, or choose among several ``solver_step`` of modes.
+        """
+        from . import modes as modal
+
+        with refusing(self.name):
+            results = modal.mode_results(self._series(None), solver_step, frequency is not None)
+            told = [result.mode for result in results if result.mode]
+            hertz = as_floats(
+                [mode.frequency for mode in told] if frequency is None else frequency, "frequency"
+            )
+        factors = modal.factors_of(told, participation, hertz)
+        found: list[str] = []
+        fields = [self._field(result, found) for result in results]
+        total = factors.total_mass if factors and total_mass is None else total_mass
+        total = None if total is None else np.broadcast_to(total, 3)
+        with refusing(self.name):
+            found += modal.unit_doubts(self.mesh, self.stress_unit, total)
+            found += modal.shape_doubts(self.mesh, told, factors)
+        if modal_mass is None:
+            modal_mass, assumed = modal.masses_of(told)
+            found += assumed
+        newtons = (
+            MPA_PER[self.stress_unit] * MM_PER[self.mesh.length_unit] ** 2
+        )  # in its unit of force
+        shapes = [mode.displacement for mode in told if mode.displacement]
+        return Modes(
+            fields,
+            hertz,
+            cast(Floats, damping),
+            factors.factors if factors else None,
+            displacement=modal.Shapes(shapes, self.name) if len(shapes) == len(results) else None,
+            modal_mass=newtons * as_floats(modal_mass, "modal_mass"),
+            total_mass=None if total is None else newtons * total,
+            length_unit=self.mesh.length_unit,
+            name=f"{self.name}, {len(results)} modes",
+            warnings=self._carried(found),
+        )
+
+    def harmonic(self, solver_step: int | None = None) -> Harmonic:
+        """The complex results of a harmonic run, for a load with a PSD, a sweep or a dwell."""
+        from .modes import harmonic_results
+
+        with refusing(self.name):
+            pairs = harmonic_results(self.results, solver_step)
+        found: list[str] = []
+        return Harmonic(
+            [self._field(real, found) for real, _ in pairs],
+            np.array([real.time for real, _ in pairs]),
+            imaginary=[self._field(imaginary, found) for _, imaginary in pairs],
+            name=f"{self.name}, {len(pairs)} frequencies",
+            warnings=self._carried(found),
+        )
+
+    def _field(self, result: Stored, found: list[str]) -> StressField:
+        return StressField(
+            self._rows(result, found), self._placement.sites, self.mesh, self._name_of(result)
+        )
 
     def _series(self, field: str | None) -> list[Stored]:
         results = self._of_field(field)

@@ -28,7 +28,11 @@ _OTHER_PART = {"real": "imaginary", "imaginary": "real"}
 _STATIC_LOAD = "Choose the result of a static load."
 # kind: (the code of its doubt, what one such result is, the mend)
 _NO_LOADS = {
-    "mode": ("mode_shapes", "a mode of vibration, and mode shapes have no scale", _STATIC_LOAD),
+    "mode": (
+        "mode_shapes",
+        "a mode of vibration, and mode shapes have no scale",
+        f"{_STATIC_LOAD} For vibration, add [modal] and give the load base or force.",
+    ),
     "buckling": ("mode_shapes", "a buckling mode, and mode shapes have no scale", _STATIC_LOAD),
     "spectrum": (
         "no_sign",

@@ -57,6 +57,20 @@ BlockReader: TypeAlias = "Callable[[Indices], Floats]"
 
 
 @dataclass(frozen=True, eq=False)
+class Mode:
+    """What a file tells of a mode of vibration, in its own units: the ``frequency`` in Hz, and the modal ``mass``.
+
+    ``participation`` is φᵀM·direction over that mass, along x, y and z. ``displacement`` loads the shape as
+    (nodes, 3) in global axes, with NaN where it has none.
+    """
+
+    frequency: float
+    mass: float | None = None
+    participation: tuple[float, float, float] | None = None
+    displacement: Callable[[], Floats] | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Stored:
     """One stress result of a file.
 
@@ -65,7 +79,7 @@ class Stored:
 
     ``step`` counts the results. ``solver_step`` is the solver's own step, load step or subcase, and ``step_name``
     its name where it has one. ``increment`` counts within that, and for a mode is the mode's number. These, the
-    ``kind`` and the ``unit`` are None where the file does not tell.
+    ``kind``, the ``unit`` and what is known of a ``mode`` are None where the file does not tell.
     """
 
     field: str
@@ -80,6 +94,7 @@ class Stored:
     increment: int | None = None
     kind: Kind | None = None
     unit: str | None = None
+    mode: Mode | None = None
 
 
 @dataclass(frozen=True)

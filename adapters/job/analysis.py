@@ -72,6 +72,10 @@ class AnalysisSection(Section):
         None,
         description="A model's name, or a table. Required unless the criterion has its own mean term.",
     )
+    spectral: (
+        Literal["dirlik", "alpha_075", "tovo_benasciutti", "zhao_baker", "narrow_band", "steinberg"]
+        | None
+    ) = Field(None, description="How a PSD of stress becomes cycles; by default `dirlik`.")
     allowable_damage: float = Field(1.0, gt=0, description="The Miner sum at which life ends.")
     nodes: str | Annotated[list[int], Field(min_length=1)] | Names | SurfaceSection | None = Field(
         None,
@@ -140,7 +144,7 @@ class AnalysisSection(Section):
 
     def choices(self, model: Model | None) -> dict[str, Any]:
         """The keys that were written for the base material, as keywords of ``Analysis``."""
-        keys = self.given("allowable_damage", "life_per_pass", "accept", "temperature")
+        keys = self.given("allowable_damage", "life_per_pass", "accept", "temperature", "spectral")
         if isinstance(self.mean_stress, MeanStressSection):
             with within("mean_stress"):
                 keys["mean_stress"] = self.mean_stress.build()

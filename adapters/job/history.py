@@ -16,7 +16,7 @@ from .section import JobPath, Section
 if TYPE_CHECKING:
     from ..rig import History
 
-EVENT_KEYS = ("file", "name", "repeats", "residue", "scale")
+EVENT_KEYS = ("name", "repeats", "residue", "scale", "duration", "kurtosis", "ring_down")
 
 
 class HistorySection(Section):
@@ -32,6 +32,18 @@ class HistorySection(Section):
     residue: Literal["repeat", "half"] = Field(
         "repeat",
         description="Open cycles close as in an endless repetition, or count as halves (ASTM E1049).",
+    )
+    duration: float | str | None = Field(
+        None,
+        description='Of a PSD, a dwell or a sweep: seconds, or text such as `"1 h"`. That is one pass.',
+    )
+    kurtosis: float | None = Field(
+        None, description="That of the stress under a PSD, where it is above the Gaussian 3."
+    )
+    ring_down: bool | None = Field(
+        None,
+        description="On modes: each pass starts from rest and dies away. By default so, unless a record is repeated "
+        "and is no shock.",
     )
     time: str | None = Field(
         None, description="The column of time, where it is not found by its name or unit."
@@ -77,8 +89,10 @@ class HistorySection(Section):
 
         if self.file is None:
             raise FatigueError('file is missing. Name the rig record: file = "rig.csv".')
-        history = read_history(self.file, channels, **self.given(*EVENT_KEYS))
-        history._read_all = partial(read_history, self.file, None, **self.given(*EVENT_KEYS))
+        history = read_history(self.file, channels, **self.given("file", *EVENT_KEYS))
+        history._read_all = partial(
+            read_history, self.file, None, **self.given("file", *EVENT_KEYS)
+        )
         return history
 
 

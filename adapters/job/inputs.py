@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,10 @@ from fatigue_post.errors import FatigueError
 from fatigue_post.loads.load import Event, Load
 from fatigue_post.mesh.lengths import size_of
 from fatigue_post.pipeline.job import Analysis, Job
+from fatigue_post.vibration.modes import Modes
 
 from .analysis import AnalysisSection
+from .history import EVENT_KEYS
 from .likely_mistakes import likely_mistakes
 from .load import LoadSection
 from .messages import within
@@ -116,6 +119,7 @@ class Inputs:
                 allowable_damage=section.allowable_damage,
                 life_per_pass=section.length_of_a_pass,
                 accept=section.accept,
+                spectral=section.spectral,
                 fields=file.output.fields if file.output else (),
             )
             self._check_length_unit(job)
@@ -136,10 +140,7 @@ class Inputs:
         return [
             Event(
                 self._loads(event, self._record(event, signals)),
-                section.repeats,
-                section.residue,
-                section.name,
-                section.scale,
+                **{key: getattr(section, key) for key in EVENT_KEYS},
             )
             for event, section in enumerate(self.job.events)
             if self.job.load
@@ -184,9 +185,7 @@ class Inputs:
                     f'channel = {channels[0]!r} needs a record. Add [history] with file = "...".'
                 )
             with within(self.job.place("history", event + 1)):
-                if not channels and (
-                    unused := section.given("name", "repeats", "residue", "scale")
-                ):
+                if not channels and (unused := section.given(*EVENT_KEYS)):
                     raise FatigueError(
                         f"no load follows a channel of it. Give one a channel, or remove {min(unused)}."
                     )
@@ -196,14 +195,21 @@ class Inputs:
     def _loads(self, event: int, record: Signals) -> list[Load]:
         loads = []
         model = self.model
+        modes = self._modes
         for number, load in self.job.loads_in(event).items():
             with within(self.job.place("load", number)):
                 loads += (
                     self._gauges(load.gauges, record)
                     if load.gauges
-                    else [load.build(self._stress(load, model), record)]
+                    else [load.build(self._stress(load, model), record, modes)]
                 )
         return loads
+
+    @cached_property
+    def _modes(self) -> Modes | None:
+        model = self.model
+        with within("[modal]"):
+            return self.job.modal.build(model) if self.job.modal else None
 
     def _gauges(self, angles: Mapping[str, float], record: Signals) -> list[Load]:
         from fatigue_post.rig.gauges import gauge_loads

@@ -55,7 +55,7 @@ def _on_one_step(job: JobFile, stress_results: int) -> Iterator[str]:
         return
     first: dict[str, int] = {}
     for number, load in enumerate(job.load, 1):
-        if load.channel is not None and load.angle is None:
+        if load.channel is not None and load.angle is None and not load.on_modes:
             earlier = first.setdefault(repr((load.results, load.events)), number)
             if job.load[earlier - 1].channel != load.channel:
                 yield doubt(

@@ -120,6 +120,10 @@ def _check(inputs: Inputs) -> None:
         raise FatigueError(
             "welds and the weakest link need the whole record, so they cannot be monitored. Remove them."
         )
+    if any(load.on_modes or load.vibrates for load in job.load):
+        raise FatigueError(
+            "a monitor follows static loads, not modes or a PSD. Run the job on the record."
+        )
     if len(job.events) > 1 or job.schedule:
         raise FatigueError(
             "a monitor follows one record, not a duty cycle. Keep the [[history]] that is on the rig."

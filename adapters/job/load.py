@@ -9,14 +9,30 @@ from pydantic import Field, model_validator
 
 from fatigue_post.errors import FatigueError
 from fatigue_post.loads.load import Load, Sine
+from fatigue_post.loads.signals import Channel
+from fatigue_post.vibration.modes import Modes
+from fatigue_post.vibration.psd import PSD
+from fatigue_post.vibration.units import magnitude_in
 
 from .section import JobPath, Section, Several
+from .vibration import CrossSection, DwellSection, PSDSection, SweepSection, Vector
 
 if TYPE_CHECKING:
     from ..fe import Model
 
 _DRIVES = ("channel", "static", "sine", "steps", "solver_steps", "gauges")
-_IN_THE_MODEL = ("step", "field", "file", "steps", "solver_step", "solver_steps", "angle")
+_VIBRATIONS = ("psd", "sweep", "dwell")
+_IN_THE_MODEL = (
+    "step",
+    "field",
+    "file",
+    "steps",
+    "solver_step",
+    "solver_steps",
+    "angle",
+    "base",
+    "force",
+)
 _RESULTS = ("step", "solver_step", "steps", "solver_steps")
 
 
@@ -37,7 +53,7 @@ class RangeSection(Section):
 
 
 class LoadSection(Section):
-    """A stress field and what multiplies it: one of `channel`, `static`, `sine`, `steps` and `gauges`. Loads add."""
+    """A stress field and what multiplies it: `channel`, `static`, `sine`, `steps`, `gauges` or a vibration."""
 
     name: str = Field("", description="The load's name in messages and in the report.")
     step: int | None = Field(
@@ -94,6 +110,28 @@ class LoadSection(Section):
         None,
         description="With no `[model]`: strain channels and their grids' angles, as `{ A = 0, B = 45, C = 90 }`.",
     )
+    psd: PSDSection | None = Field(
+        None,
+        description="A random load, on modes, on a static step or on the harmonic results of a `solver_step`.",
+    )
+    cross: Annotated[tuple[CrossSection, ...], Several] = Field(
+        (), description="Its cross-spectra with other loads."
+    )
+    sweep: SweepSection | None = Field(None, description="A swept sine, on any of the same.")
+    dwell: DwellSection | None = Field(None, description="A sine at one frequency, likewise.")
+    base: Vector | None = Field(
+        None,
+        description="With `[modal]`: the direction in which `psd`, `sweep`, `dwell` or `channel` shakes the base. "
+        "A `step` is then a static one under gravity of `fe_load` along it, and adds the missing modes.",
+    )
+    force: Vector | None = Field(
+        None,
+        description="In place of `base`: the direction of a force. A `step` is a static one under that force.",
+    )
+    at: int | str | Vector | None = Field(
+        None,
+        description="Where the force acts: a node's number, a set whose nodes share it, or a position in mm.",
+    )
     events: Annotated[list[str], Field(min_length=1), Several] | None = Field(
         None,
         description="The names of the `[[history]]` tables in which the load acts; all of them when absent.",
@@ -101,11 +139,15 @@ class LoadSection(Section):
 
     @model_validator(mode="after")
     def _check_form(self) -> LoadSection:
-        drives = self._among(_DRIVES)
+        drives = self._among(_DRIVES + _VIBRATIONS)
+        if self.on_modes and (not drives or not {*drives} <= {"channel", *_VIBRATIONS}):
+            raise FatigueError("Say what drives the modes: one of psd, sweep, dwell and channel.")
         if not drives:
             raise FatigueError(
                 'Say what multiplies this stress: channel = "name", static, sine or steps = "all".'
             )
+        if self.steps == "all" and self.vibrates:  # harmonic results
+            drives.remove("steps")
         if self.angle is not None:
             if self.steps is None and self.solver_steps is None:
                 raise FatigueError(
@@ -139,17 +181,36 @@ class LoadSection(Section):
         return self.stress is not None or self.gauges is not None
 
     @property
+    def on_modes(self) -> bool:
+        """Whether it drives the modes of `[modal]`."""
+        return self.base is not None or self.force is not None
+
+    @property
+    def vibrates(self) -> bool:
+        """Whether it follows a PSD, a sweep or a dwell."""
+        return bool(self._among(_VIBRATIONS))
+
+    @property
     def channels(self) -> list[str]:
         """The channels of the record that the load needs."""
-        return [
-            name for name in (*(self.gauges or ()), self.channel, self.angle) if name is not None
-        ]
+        names = (*(self.gauges or ()), self.channel, self.angle, self.psd and self.psd.channel)
+        return [name for name in names if isinstance(name, str)]
 
     def stress_in(self, model: Model | None) -> Any:
-        """The field of the model that this table names, or its own stress at one point."""
+        """The field of the model that this table names, or its own stress at one point. On modes, any static step."""
         if model is None:
             return [self.stress if isinstance(self.stress, list) else [self.stress, 0, 0, 0, 0, 0]]
         source = model.joined(self.file) if self.file else model
+        if self.on_modes and not self._among(("step", "solver_step", "field", "file")):
+            return None
+        if self.vibrates and not self.on_modes and self.step is None:
+            kinds = {r.kind for r in source.results if self.solver_step in (None, r.solver_step)}
+            if self.steps or "real" in kinds:
+                return source.harmonic(self.solver_step)
+            if kinds == {"mode"}:
+                raise FatigueError(
+                    "the results are mode shapes. Add [modal] with damping, and give the load base or force."
+                )
         if self.solver_steps:
             return source.solver_steps(self.field, **self.solver_steps.given())
         if self.steps:
@@ -162,9 +223,10 @@ class LoadSection(Section):
     @property
     def results(self) -> str:
         """Equal for loads that name the same stress."""
-        return repr((self.file, self.field, self.stress, *(getattr(self, key) for key in _RESULTS)))
+        named = (getattr(self, key) for key in _RESULTS)
+        return repr((self.file, self.field, self.stress, *named, self.on_modes, self.vibrates))
 
-    def build(self, stress: Any, signals: Mapping[str, Any]) -> Load:
+    def build(self, stress: Any, signals: Mapping[str, Any], modes: Modes | None = None) -> Load:
         """The load in one event, whose record is ``signals``."""
         signal = None if self.channel is None else signals[self.channel]
         sine = Sine(**self.sine.given()) if self.sine else None
@@ -177,12 +239,15 @@ class LoadSection(Section):
             else ""
         )
         name = self.name or getattr(signal, "name", "") or self.channel or step or self.field or ""
+        if self.on_modes and not self.name and self.channel is None:
+            name = "base" if self.base else "force"
         if self.part and not self.name:
             name = f"{name}, {self.part}"
+        psd = self.psd.build(signals) if self.psd else None
         return Load(
-            stress,
+            modes if modes and self.on_modes else stress,
             signal,
-            self.fe_load,
+            self._fe_load(psd),
             static=self.static,
             sine=sine,
             name=name,
@@ -190,4 +255,22 @@ class LoadSection(Section):
             angle=angle,
             strain=self.strain,
             strain_shear=self.strain_shear,
+            psd=psd,
+            cross=[cross.build() for cross in self.cross],
+            sweep=self.sweep.build() if self.sweep else None,
+            dwell=self.dwell.build() if self.dwell else None,
+            base=self.base,
+            force=self.force,
+            at=self.at,
+            static_step=stress if self.on_modes else None,
         )
+
+    def _fe_load(self, psd: PSD | Channel | None) -> float | str:
+        """The core converts accelerations and forces for a vibration, and a channel converts for itself."""
+        sine = self.sweep or self.dwell
+        unit = psd.signal_unit if isinstance(psd, PSD) else sine.unit if sine else ""
+        if not isinstance(self.fe_load, str) or not unit or magnitude_in(self.fe_load, unit):
+            return self.fe_load
+        from ..rig import quantities
+
+        return quantities.magnitude_in(self.fe_load, unit, "The vibration")

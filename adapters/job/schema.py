@@ -25,6 +25,7 @@ from .notch import NotchSection
 from .output import OutputSection
 from .section import Section, Several
 from .toml_files import check_version, parse_tables, read_text
+from .vibration import ModalSection
 from .weakest_link import WeakestLinkSection
 from .weld import WeldSection
 
@@ -38,6 +39,7 @@ class JobFile(Section):
         FORMAT_VERSION, ge=1, le=FORMAT_VERSION, description="The version of the job's format."
     )
     model: ModelSection | None = Field(None, description="The FE results.")
+    modal: ModalSection | None = Field(None, description="The model's modes of vibration.")
     history: Annotated[tuple[HistorySection, ...], Several] = Field(
         (), description="The record, or a duty cycle."
     )
@@ -160,6 +162,7 @@ def _checked(
         job._tables = tables
         _check_tables(job)
         _check_events(job)
+        _check_modal(job)
     return job
 
 
@@ -174,6 +177,18 @@ def _check_tables(job: JobFile) -> None:
     if not has_life_map and not job.weld:
         raise FatigueError(
             "[material] is missing. Add it, with an S-N curve or a name from the library."
+        )
+
+
+def _check_modal(job: JobFile) -> None:
+    on_modes = [number for number, load in enumerate(job.load, 1) if load.on_modes]
+    if on_modes and not job.modal:
+        raise FatigueError(
+            f"{job.place('load', on_modes[0])} drives modes, and [modal] is missing. Add it, with their damping."
+        )
+    if job.modal and not on_modes:
+        raise FatigueError(
+            "[modal]: no load drives the modes. Give one base or force, as a direction, or remove the table."
         )
 
 

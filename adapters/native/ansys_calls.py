@@ -125,6 +125,14 @@ def stresses(path: str, number: int, wanted: Any) -> list[dict[str, Any]]:
     return found
 
 
+def displacements(path: str, number: int) -> tuple[Any, Any]:
+    """The numbers of the nodes, and their translations in global axes, in one result set."""
+    result = _result(path)
+    freedoms = list(result._result_solution_header(number)["DOFS"])
+    ids, values = result.nodal_solution(number)
+    return np.array(ids), np.array(values[:, [freedoms.index(axis) for axis in (1, 2, 3)]])
+
+
 def _record(result: Any, start: int, place: int) -> Any:
     """A negative place stands for so many zeros."""
     if place < -100_000:

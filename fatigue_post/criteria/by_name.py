@@ -12,6 +12,7 @@ from .criterion import Criterion
 from .custom import from_function
 from .multiaxial import CRITERIA as MULTIAXIAL
 from .planning import multiaxial_plan
+from .random_stress import check_criterion, random_plan
 from .uniaxial import UNIAXIAL, Uniaxial
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ def stress_life_plan(
         if callable(criterion)
         else choose(CRITERIA, criterion, "criterion")
     )
+    if loading.is_random:
+        check_criterion(entry.name)
     if (
         entry.own_mean
         and mean_stress is not None
@@ -53,6 +56,8 @@ def stress_life_plan(
             f'criterion {entry.name!r} needs mean_stress. Name a model such as "goodman", or "none" to ignore the mean.'
         )
     material = as_assessed(material, survival, None if entry.own_mean else mean_stress)
+    if loading.is_random and mean_stress is not None:
+        return material, random_plan(entry.name, material, mean_stress)
     if isinstance(entry, Uniaxial):
         return material, entry.plan(material, mean_stress)
     return material, multiaxial_plan(entry, material, mean_stress, loading)

@@ -19,7 +19,7 @@ from ..arrays import Floats, Indices
 from ..compiled import kernel
 from ..counting.batch import CycleBatch
 from ..loads.block import Block, EventBlock
-from ..loads.histories import Levels, Record
+from ..loads.histories import Levels, Record, Spectrum
 from ..materials.power_law import PowerLaw, Segment
 from .cycles import CYCLES_AT_ONCE, Batches, Resolved, Summary, counted, regular_batch, slices
 from .miner import summed
@@ -40,7 +40,7 @@ def with_atlases(block: Block, rule: Rule) -> Block | None:
     events = list(block.events)
     for number, event in enumerate(events):
         history = event.history
-        if not isinstance(history, Levels) and not (
+        if not isinstance(history, Levels | Spectrum) and not (
             isinstance(history, Record) and len(history.channels) == 1
         ):
             if (atlas := Atlas.of(block, event, rule)) is None:

@@ -29,9 +29,7 @@ def change_doubts(
 
     Each event is counted once, joined and apart, at those of the ``rows`` whose stress changes most.
     """
-    levels = sum(
-        event.samples if isinstance(event.history, Levels) else 1 for event in loading.events
-    )
+    levels = sum(event.samples if type(event.history) is Levels else 1 for event in loading.events)
     if loading.schedule is not None or levels < 2 or not np.isfinite(worst):
         return
     rows = _most_changed(loading, rows, levels)
@@ -78,7 +76,7 @@ def _shift_and_swing(block: Block) -> tuple[Floats, Floats]:
     swings = []
     for event in block.events:
         middle, half = event.extent()
-        in_levels = isinstance(event.history, Levels)
+        in_levels = type(event.history) is Levels
         means.append(
             event.harmonics()[0] if in_levels else (event.static + event.at(middle))[:, None]
         )

@@ -15,7 +15,8 @@ from ..counting.counter import Counter
 from ..counting.scaling import ChannelLoops
 from ..counting.tracking import TrackingCounter
 from ..loads.block import Block, EventBlock
-from ..loads.histories import Levels, Record, Samples, Skeleton, Stretch, Vibration
+from ..loads.histories import Levels, Record, Samples, Skeleton, Spectrum, Stretch, Vibration
+from .random_cycles import RandomStress
 from .stretches import StretchCounter
 
 Batches: TypeAlias = Iterator[tuple[slice, CycleBatch]]
@@ -103,7 +104,11 @@ def cycles_of(
 ) -> Batches:
     """Batches that hold between them every cycle of one pass, each with the slice of the signals that it covers."""
     history = event.history
-    if event.stretches:
+    if isinstance(history, Spectrum):
+        stress = random_stress(history, signals)
+        parts = slices(len(signals), CYCLES_AT_ONCE // history.samples)
+        batches: Batches = ((part, stress.take(part).classes()) for part in parts)
+    elif event.stretches:
         assert not isinstance(history, Levels | Summary | Skeleton | Vibration), (
             "a stand-in has no stretches"
         )
@@ -137,6 +142,13 @@ def cycles_of(
     for batch in batches:
         check_stop()
         yield batch
+
+
+def random_stress(spectrum: Spectrum, signals: Resolved) -> RandomStress:
+    """What is known of the counted signals under a random load."""
+    return RandomStress.of(
+        spectrum, signals.weights[:, 0], signals.source, signals.offset, signals.rows
+    )
 
 
 def counted(history: Samples, signals: Resolved, residue: str) -> Batches:

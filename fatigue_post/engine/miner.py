@@ -8,9 +8,10 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..loads.block import Block, EventBlock
-from ..loads.histories import Record
-from .cycles import Batches, Resolved, cycles_of, resolve
+from ..loads.histories import Record, Spectrum
+from .cycles import Batches, Resolved, cycles_of, random_stress, resolve
 from .damage_table import DamageTable
+from .random_cycles import random_damage
 from .rules import Rule
 
 
@@ -22,7 +23,10 @@ def miner_sum(block: Block, owner: Indices, forms: Floats, rules: Sequence[Rule]
     total = np.zeros((len(rules), len(owner)))
     for event in block.events if len(owner) else ():
         signals = resolve(block, event, owner, forms)
-        if DamageTable.pays(block, event, signals, rules):
+        if isinstance(event.history, Spectrum):
+            stress = random_stress(event.history, signals)
+            damage = np.stack([random_damage(stress, rule, event.repeats) for rule in rules])
+        elif DamageTable.pays(block, event, signals, rules):
             damage = np.stack([_tabulated(block, event, signals, rule) for rule in rules])
         else:
             damage = _exact(block, event, signals, rules)

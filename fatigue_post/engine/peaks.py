@@ -10,9 +10,9 @@ from ..arrays import Floats
 from ..compiled import kernel
 from ..errors import FatigueError
 from ..loads.block import Block, EventBlock
-from ..loads.histories import Record
+from ..loads.histories import Record, Spectrum
 from .cycles import slices
-from .equivalents import EquivalentSamples, Measure
+from .equivalents import EquivalentSamples, Measure, equivalent
 from .plan import Assessor, Fields
 
 _ABSURD_MPA = 1e5
@@ -60,6 +60,10 @@ def peak(block: Block, measure: Measure, above: float = 0.0) -> Floats:
     """The largest value of a measure in time. It is exact where the tensor's norm can reach ``above``, else lower."""
     highest = np.full(len(block), -np.inf)
     for event in block.events:
+        if isinstance(event.history, Spectrum):
+            values = equivalent(event.peak_tensors().reshape(-1, 6), measure)
+            highest = np.maximum(highest, values.reshape(len(block), -1).max(axis=1))
+            continue
         record = event.sampled
         for piece in record.pieces():
             if isinstance(record, Record):

@@ -36,6 +36,11 @@ class Rule:
         return None
 
     @property
+    def unramped(self) -> Rule:
+        """The rule whose ``ceiling`` this is, or else itself."""
+        return self
+
+    @property
     def least(self) -> float:
         """The smallest damage above zero that a cycle can do."""
         return 0.0
@@ -112,6 +117,10 @@ class StressLife(Rule):
 @dataclass(frozen=True, eq=False)
 class _Ramped(Rule):
     rule: StressLife
+
+    @property
+    def unramped(self) -> Rule:
+        return self.rule
 
     def damage(self, cycles: CycleBatch) -> Floats:
         equivalent = self.rule.equivalent(cycles)

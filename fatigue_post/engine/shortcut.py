@@ -15,7 +15,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..loads.block import Block
-from ..loads.histories import Levels, Record
+from ..loads.histories import Levels, Record, Spectrum
 from .branch_and_bound import Score, Visits, refine, winners
 from .counted_stress import CountedStress, Kind
 from .hill_climb import climb_from
@@ -47,7 +47,7 @@ _LEAST_TRUST, _MOST_TRUST = (
 
 def has_shortcut(stress: CountedStress, block: Block, width: int) -> bool:
     """Whether there are long records, and counting them for each plane would be the cost."""
-    if any(event.needs_own_count for event in block.events):
+    if any(e.needs_own_count or isinstance(e.history, Spectrum) for e in block.events):
         return False
     histories = [event.history for event in block.events if not isinstance(event.history, Levels)]
     records = [history for history in histories if isinstance(history, Record)]

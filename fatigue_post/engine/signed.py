@@ -84,7 +84,9 @@ class SignedEquivalent:
                 signal = EquivalentSamples(
                     event.take(part), self.measure, reference[part], outline.shape[2]
                 )
-                ends = signal.of(outline, 0, signal.samples).reshape(-1, history.samples, 4)
+                ends = signal.of(outline, 0, signal.samples).reshape(
+                    len(signal.reference), history.samples, -1
+                )
                 high = ends.max(axis=2)
                 low = ends.min(axis=2)
                 batch = regular_batch(

@@ -12,14 +12,37 @@ from ..arrays import Floats
 from ..counting.batch import CycleBatch
 from ..errors import FatigueError
 from ..loads.block import Block, EventBlock
+from ..loads.histories import Spectrum
 from ..materials.material import Material
 from ..tensors import ENGINEERING, rotate
 from .counted_trace import FIRST, CountedTrace
-from .cycles import Batches, cycles_of, regular_batch, resolve
+from .cycles import Batches, cycles_of, random_stress, regular_batch, resolve
 from .equivalents import Measure
 from .miner import miner_sum
 from .rules import Rule, StressLife
 from .trace import LIVES, Curve, Trace, lasting
+
+_CUTS = 8  # of each panel of a random stress's amplitudes, so that a plot of them is smooth
+_RARE = 1e-5  # of the cycles, and of the damage
+
+
+def _without_rarities(cycles: CycleBatch, rule: Rule) -> CycleBatch:
+    """The classes of one random stress, up to where both their cycles and their damage run out."""
+    assert isinstance(cycles.count, np.ndarray) and cycles.high is not None
+    damage = cycles.count * np.minimum(rule.damage(cycles), 1e100)
+    beyond = [np.cumsum(values[::-1])[::-1] for values in (cycles.count, damage)]
+    kept = (cycles.count > 0) & np.any([values > _RARE * values[0] for values in beyond], axis=0)
+    bounds = np.array([0, kept.sum()])
+    companions = cycles.high[:, kept]
+    return CycleBatch(
+        cycles.amplitude[kept],
+        cycles.mean[kept],
+        bounds,
+        cycles.rows,
+        cycles.count[kept],
+        companions,
+        companions,
+    )
 
 
 @dataclass(eq=False)
@@ -56,9 +79,11 @@ class StressLifeTrace(CountedTrace):
         if self.signed_cycles is not None:
             return self.rule, self.signed_cycles(self.block)[self.block.events.index(event)]
         assert self.forms is not None
-        return self.rule, cycles_of(
-            event, resolve(self.block, event, FIRST, self.forms), self.block.check_stop
-        )
+        signals = resolve(self.block, event, FIRST, self.forms)
+        if isinstance(event.history, Spectrum):
+            cycles = random_stress(event.history, signals).classes(self.rule, _CUTS)
+            return self.rule, iter([(slice(0, 1), _without_rarities(cycles, self.rule))])
+        return self.rule, cycles_of(event, signals, self.block.check_stop)
 
     def effective_mean(self, cycles: CycleBatch) -> Floats:
         if cycles.high is None or cycles.low is None or self._companions != 1:

@@ -67,6 +67,10 @@ class Trace(ABC):
     def curve(self) -> Curve:
         """The curve that the equivalent amplitudes belong to."""
 
+    def spectral_forms(self) -> Floats | None:
+        """(any, 6): the stresses whose PSDs add up to that of the counted one."""
+        return None if self.forms is None else self.forms[0, :1]
+
     def damage_nearby(self, block: Block) -> Floats | None:
         """The damage of rows that differ little from this one, on its own plane; None where there is no such plane."""
         return None

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from .histories import Levels, Record, RowSamples, Samples, Stretch
+from ..tensors import ENGINEERING
+from .histories import Levels, Record, RowSamples, Samples, Spectrum, Stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,7 @@ class EventBlock:
     ``temperature`` (rows, samples) is there where the method follows it over stored steps.
     """
 
-    history: Samples | Levels
+    history: Samples | Levels | Spectrum
     unit: Floats
     static: Floats
     source: Indices
@@ -49,7 +50,20 @@ class EventBlock:
     @property
     def sampled(self) -> Samples:
         """Samples that pass through every state of stress."""
+        if isinstance(self.history, Spectrum):
+            return self.history.extremes
         return self.history.outline if isinstance(self.history, Levels) else self.history
+
+    def by_components(self) -> EventBlock:
+        """A random event whose channels are each row's six stresses, so that a plane costs the same for any modes."""
+        spectrum = self.history
+        if not isinstance(spectrum, Spectrum):
+            return self
+        matrices = spectrum.matrices if spectrum.by_row is None else spectrum.by_row[self.source]
+        unit = self.unit[:, None]
+        history = replace(spectrum, by_row=unit.swapaxes(2, 3) @ (matrices @ unit))
+        identity = np.tile(np.eye(6), (len(unit), 1, 1))
+        return replace(self, history=history, unit=identity, source=np.arange(len(unit)))
 
     def path(self) -> Floats:
         """The stress itself, (rows, samples, 6): for short histories only."""
@@ -69,6 +83,8 @@ class EventBlock:
 
     def moments(self) -> tuple[Floats, Floats]:
         """The mean stress (rows, 6), and tensors (rows, any, 6) whose outer products add up to its covariance."""
+        if isinstance(self.history, Spectrum):
+            return self.static, self._of_rows(self.history.axes).swapaxes(1, 2) @ self.unit
         history = self.sampled
         if isinstance(history, Record):
             return self.static + self.at(history.statistics.mean), np.einsum(
@@ -93,6 +109,9 @@ class EventBlock:
 
     def extent(self) -> tuple[Floats, Floats]:
         """The middle and half the width of each load factor's range, (channels,) or (rows, channels)."""
+        if isinstance(self.history, Spectrum):
+            half = np.sqrt(np.abs(np.einsum("nkk->nk", self._of_rows(self.history.reach))))
+            return 0 * half, half
         history = self.sampled
         if isinstance(history, Record):
             low = history.statistics.low
@@ -102,6 +121,24 @@ class EventBlock:
             low = history.signals.min(axis=2)[self.source]
             high = history.signals.max(axis=2)[self.source]
         return 0.5 * (high + low), 0.5 * (high - low)
+
+    def _of_rows(self, by_source: Floats) -> Floats:
+        if len(by_source) > 1:
+            return by_source[self.source]
+        return np.broadcast_to(by_source, (len(self.unit), *by_source.shape[1:]))
+
+    def peak_tensors(self) -> Floats:
+        """Of a random event: (rows, any, 6) round the widest section of each row's ellipsoid of peak stress."""
+        assert isinstance(self.history, Spectrum)
+        norm = np.sqrt(ENGINEERING)
+        unit = self.unit * norm
+        values, vectors = np.linalg.eigh(
+            unit.swapaxes(1, 2) @ self._of_rows(self.history.reach) @ unit
+        )
+        axes = vectors[..., -2:] * np.sqrt(np.maximum(values[:, None, -2:], 0.0))
+        turn = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+        circle = np.column_stack([np.cos(turn), np.sin(turn)])
+        return np.asarray(self.static[:, None] + circle @ axes.swapaxes(1, 2) / norm)
 
     def at(self, factors: Floats) -> Floats:
         """The stress, without the static part, under load factors (channels,) or (rows, channels)."""
@@ -150,3 +187,7 @@ class Block:
     def scaled(self, factor: Floats, keep_mean: bool = False) -> Block:
         """The loads times a factor by row; see ``EventBlock.scaled``."""
         return replace(self, events=tuple(event.scaled(factor, keep_mean) for event in self.events))
+
+    def by_components(self) -> Block:
+        """See ``EventBlock.by_components``."""
+        return replace(self, events=tuple(event.by_components() for event in self.events))

@@ -12,9 +12,11 @@ import numpy as np
 from ..arrays import Floats
 from ..doubts import Notice, doubt, prefixed
 from ..errors import FatigueError
+from ..mesh.mesh import Mesh
 from .clocks import check_one_clock, clock_of
 from .derived import derived
-from .histories import SAMPLES_PER_PERIOD, Course, Levels, Record, Stretch
+from .fields import Field
+from .histories import SAMPLES_PER_PERIOD, Course, Levels, Record, Spectrum, Stretch
 from .load import PARTS, Event, Load, Sine
 from .rotation import angle_doubts, position_channels
 from .signals import BlockProgramme, Channel
@@ -34,7 +36,7 @@ class FactoredEvent:
     Where the solver's strain is used, ``strain`` holds for each field of stress the place of its strain.
     """
 
-    history: Record | Levels | None
+    history: Record | Levels | Spectrum | None
     dynamic: Floats
     constant: Floats
     samples: int
@@ -54,6 +56,9 @@ class FactoredEvent:
 
 
 def _kind(load: Load) -> str:
+    for key, kind in (("psd", "a PSD"), ("sweep", "a sweep"), ("dwell", "a dwell")):
+        if getattr(load, key) is not None:
+            return kind
     if load.signal is not None or load.angle is not None:
         return "a block programme" if isinstance(load.signal, BlockProgramme) else "a channel"
     return "a sine" if load.sine is not None else "stored steps"
@@ -71,24 +76,11 @@ def factor_event(event: Event, picks: Sequence[Floats], steps: Sequence[int]) ->
     )
     varying = [i for i, load in enumerate(event.loads) if load.static is None]
     loads = [_as_scaled(event.loads[i], event.scale) for i in varying]
-    kinds = list(dict.fromkeys(map(_kind, loads)))
-    if not kinds:
-        raise FatigueError(
-            f"{where}Every load is static, so nothing cycles. Add a channel, a sine or stored steps."
-        )
-    if len(kinds) > 1:
-        raise FatigueError(
-            f"{where}One load follows {kinds[0]} and another {kinds[1]}, which have no common time. "
-            "Make them separate events, or give both as channels."
-        )
-    if event.residue == "half" and kinds[0] in ("a sine", "a block programme"):
-        raise FatigueError(
-            f'{where}residue = "half" does not apply to {kinds[0]}, whose cycles all close. Remove it.'
-        )
+    kind = _common_kind(loads, event.residue, where)
     shares = event.scale * np.vstack([per_unit[i] for i in varying])
     history: Record | Levels | None
     doubts: list[Notice] = []
-    if kinds[0] == "stored steps":
+    if kind == "stored steps":
         counts = sorted({steps[i] for i in varying})
         if len(counts) > 1 or counts[0] < 2:
             raise FatigueError(
@@ -99,11 +91,11 @@ def factor_event(event: Event, picks: Sequence[Floats], steps: Sequence[int]) ->
         mix = np.ones((1, len(loads)))
         offset = np.zeros(len(loads))
     else:
-        if kinds[0] == "a sine" and any(load.part for load in loads):
+        if kind == "a sine" and any(load.part for load in loads):
             history, mix, offset = independent_channels(_sampled_sines(loads), periodic=True)
-        elif kinds[0] == "a sine":
+        elif kind == "a sine":
             history, mix, offset = _sines([load.sine for load in loads if load.sine])
-        elif kinds[0] == "a channel":
+        elif kind == "a channel":
             given = [
                 _channel(one)
                 for load in loads
@@ -134,6 +126,67 @@ def factor_event(event: Event, picks: Sequence[Floats], steps: Sequence[int]) ->
     return FactoredEvent(
         history, dynamic, constant, samples, event.repeats, event.residue, event.name, warnings
     )
+
+
+def factor_vibration(
+    event: Event,
+    places: Sequence[Sequence[int]],
+    fields: Sequence[Field],
+    mesh: Mesh | None,
+    spectral: str,
+) -> FactoredEvent:
+    """The same for an event with loads that vibrate. ``places`` are those of each load's ``fields``."""
+    from ..vibration.events import inputs_of, response_of
+
+    where = f"Event {event.name!r}: " if event.name else ""
+    _common_kind([load for load in event.loads if load.static is None], event.residue, where)
+    given = [one for load in event.loads for one in (load.signal, load.angle) if one is not None]
+    given += [load.psd for load in event.loads if isinstance(load.psd, Channel)]
+    doubts = _check_sampled_together(list(map(_channel, given)), where) if given else []
+    constant = np.zeros(len(fields))
+    at_once: list[tuple[Channel, Floats]] = []
+    for load, own in zip(event.loads, places, strict=True):
+        shares = np.eye(len(fields))[list(own)] / float(load.fe_load)
+        if load.static is not None:
+            constant += load.static * shares[0]
+        elif not load.vibrates:
+            at_once += zip(
+                _channels_of(_as_scaled(load, event.scale), len(own)), shares, strict=True
+            )
+            doubts += [] if load.angle is None else angle_doubts(_channel(load.angle))
+    try:
+        response = response_of(event, inputs_of(event, places, fields, mesh), at_once, spectral)
+    except FatigueError as error:
+        raise FatigueError(f"{where}{error}") from None
+    return FactoredEvent(
+        response.history,
+        response.dynamic,
+        constant + response.constant,
+        response.history.samples,
+        event.repeats * response.passes,
+        event.residue,
+        event.name,
+        prefixed(where, [*doubts, *_part_doubts(event.loads), *response.warnings]),
+    )
+
+
+def _common_kind(loads: Sequence[Load], residue: str, where: str) -> str:
+    """What the loads that vary follow. Only a dwell can ride on something else, a PSD."""
+    kinds = list(dict.fromkeys(map(_kind, loads)))
+    if not kinds:
+        raise FatigueError(
+            f"{where}Every load is static, so nothing cycles. Add a channel, a sine or stored steps."
+        )
+    if len(kinds) > 1 and set(kinds) != {"a PSD", "a dwell"}:
+        raise FatigueError(
+            f"{where}One load follows {kinds[0]} and another {kinds[1]}, which have no common time. "
+            "Make them separate events, or give both as channels."
+        )
+    if residue == "half" and kinds[0] not in ("a channel", "stored steps"):
+        raise FatigueError(
+            f'{where}residue = "half" does not apply to {kinds[0]}, whose cycles all close. Remove it.'
+        )
+    return kinds[0]
 
 
 def _as_scaled(load: Load, scale: float) -> Load:

@@ -12,7 +12,9 @@ from ..arrays import Floats, Indices, as_floats
 from ..errors import FatigueError
 from ..mesh.mesh import Mesh
 from ..mesh.stress import Sites, StressField, StressSteps
+from ..vibration.modes import Harmonic, Modes
 from .load import SHEARS, Load
+from .rotation import positions
 
 Field: TypeAlias = StressField | StressSteps
 
@@ -72,7 +74,7 @@ def field_of(load: Load, number: int) -> Field:
     """The load's stress as a field, or as stored steps where nothing multiplies it."""
     stress = load.stress
     name = getattr(load.stress, "name", "") or f"The stress of load {load.name or number}"
-    driven = load.signal is not None or load.static is not None or load.sine is not None
+    driven = load.drive is not None or load.static is not None or load.sine is not None
     if not isinstance(stress, StressField | StressSteps):
         lazy: Any = stress
         on_disk = len(getattr(stress, "shape", ())) == 3 and lazy.shape[2] == 6
@@ -107,6 +109,16 @@ def field_of(load: Load, number: int) -> Field:
             f"{name} has nothing that multiplies it. Give the load a signal, a sine or static."
         )
     return stress
+
+
+def fields_of(load: Load, number: int) -> Sequence[Field]:
+    """All fields of the load's stress: one, or one for each mode, harmonic part or position round a turn."""
+    if isinstance(load.stress, Modes | Harmonic):
+        return load.stress.fields
+    field = field_of(load, number)
+    return (
+        positions(field) if load.angle is not None and isinstance(field, StressSteps) else [field]
+    )
 
 
 def strain_of(load: Load, stress: Field) -> StressSteps:

@@ -1,4 +1,4 @@
-"""How an event's load factors run in time: as samples, or as levels whose cycles are known without counting."""
+"""How an event's load factors run in time: as samples, as levels of known cycles, or as a spectrum."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices, aligned
+from ..arrays import Complexes, Flags, Floats, Indices, aligned
 from ..errors import FatigueError
+from ..vibration.spectral import METHODS
 from .signals import Channel
 
 T = TypeVar("T")
@@ -20,6 +21,8 @@ IN_MEMORY = (
     24_000_000  # values; a longer record is read again, piece by piece, for every pass over it
 )
 SAMPLES_PER_PERIOD = 720  # a sampled sine misses its peak by at most 1e-5
+PEAK_IN_RMS = 3.0  # the peak of a random stress, for static strength
+_SAMPLES_PER_LEVEL = 48  # of a sweep, whose loads are out of phase
 _PIECE = 4_000_000
 
 
@@ -215,10 +218,111 @@ class Levels:
     @cached_property
     def outline(self) -> Record:
         """Samples that pass through every state of load, for what needs the stress itself. Not to be counted."""
-        turn = np.linspace(0, 2 * np.pi, SAMPLES_PER_PERIOD if self.periodic else 4, endpoint=False)
+        each = (
+            SAMPLES_PER_PERIOD if self.periodic else _SAMPLES_PER_LEVEL if self.cosine.any() else 4
+        )
+        turn = np.linspace(0, 2 * np.pi, each, endpoint=False)
         factors = (
             self.mean[..., None]
             + self.sine[..., None] * np.sin(turn)
             + self.cosine[..., None] * np.cos(turn)
         )
         return Record([Channel(line.ravel()) for line in factors.swapaxes(0, 1)], self.periodic)
+
+
+@dataclass(frozen=True, eq=False)
+class SweptLevels(Levels):
+    """A sweep: each level is the steady response at a ``frequency`` in Hz, for as many cycles as are spent near it."""
+
+    frequency: Floats
+
+    @property
+    def extremes(self) -> Record:
+        """One cycle at each frequency where some load factor is largest."""
+        peaks = np.unique(np.hypot(self.sine, self.cosine).argmax(axis=0))
+        return Levels(
+            self.mean[peaks], self.sine[peaks], self.cosine[peaks], self.count[peaks], False
+        ).outline
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Load factors that are random about zero for a ``duration`` in seconds, and whose cycles a ``method`` estimates.
+
+    Their cross-PSD at each ``frequency`` is R Rᴴ, where R is the ``response`` (frequencies, channels, sources), and
+    ``weight`` is that frequency's in an integral. Sines ride on them with the complex amplitudes ``tones``
+    (tones, channels). ``by_row`` takes the place of ``matrices`` where each row of a block has its own.
+    """
+
+    frequency: Floats
+    weight: Floats
+    response: Complexes
+    duration: float
+    method: str
+    kurtosis: float
+    tone_frequency: tuple[float, ...]
+    tones: Complexes
+    by_row: Floats | None = None
+
+    periodic = False
+    samples = 100  # what it costs, beside a record
+    count = 0.0  # the fewest times that an amplitude comes
+
+    @property
+    def orders(self) -> tuple[float, ...]:
+        """Those of the spectral moments that are needed."""
+        return (0, 2) if self.tone_frequency else METHODS[self.method].orders
+
+    @cached_property
+    def matrices(self) -> Floats:
+        """(1 or rows, orders and tones, channels, channels): Re ∫ fⁿ R Rᴴ df, and then Re(t tᴴ) of each tone."""
+        if self.by_row is not None:
+            return self.by_row
+        lines = np.concatenate([self.response.real, self.response.imag], axis=2)
+        moments = [
+            np.tensordot(
+                lines * (self.weight * self.frequency**order)[:, None, None],
+                lines,
+                ([0, 2], [0, 2]),
+            )
+            for order in self.orders
+        ]
+        return np.array([[*moments, *(np.outer(tone, tone.conj()).real for tone in self.tones)]])
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """(1 or rows, channels, channels)."""
+        return np.asarray(
+            self.matrices[:, 0] + self.matrices[:, len(self.orders) :].sum(axis=1) / 2
+        )
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The same of an ellipsoid that holds the peaks: three times the rms, and the tones' amplitudes on top."""
+        reach = (PEAK_IN_RMS * (self.kurtosis / 3) ** 0.25) ** 2 * self.matrices[:, 0]
+        for tone in self.matrices[:, len(self.orders) :].swapaxes(0, 1):
+            sizes = np.sqrt([np.trace(one, axis1=1, axis2=2) + 1e-300 for one in (reach, tone)])
+            shares = (sizes.sum(axis=0) / sizes)[..., None, None]
+            reach = shares[0] * reach + shares[1] * tone
+        return np.asarray(reach)
+
+    @cached_property
+    def axes(self) -> Floats:
+        """(1 or rows, channels, channels): each column is a change of the loads by one standard deviation."""
+        return root_of(self.covariance)
+
+    @cached_property
+    def extremes(self) -> Record:
+        """Samples at both ends of each axis of the peaks. Not to be counted."""
+        ends = np.repeat(root_of(self.reach)[0], 2, axis=1) * np.resize(
+            [1, -1], 2 * len(self.reach[0])
+        )
+        return Record([Channel(line) for line in ends])
+
+
+def root_of(covariance: Floats) -> Floats:
+    """L with L Lᵀ = ``covariance`` (..., n, n), whatever the sizes of its channels."""
+    deviation = np.sqrt(np.maximum(np.einsum("...ii->...i", covariance), 1e-300))
+    values, vectors = np.linalg.eigh(covariance / deviation[..., None] / deviation[..., None, :])
+    kept = np.where(values > 1e-12, values, 0.0)
+    return np.asarray(deviation[..., None] * vectors * np.sqrt(kept)[..., None, :])

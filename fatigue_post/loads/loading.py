@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -16,25 +16,27 @@ from ..mesh.stress import Sites, StressSteps
 from ..wording import load_name
 from .block import Block, EventBlock, carry_on
 from .event_units import unit_doubts
-from .factoring import FactoredEvent, factor_event
-from .fields import Field, aligned, field_of, mapped, row_count, strain_of
-from .histories import Course, RowSamples
+from .factoring import FactoredEvent, factor_event, factor_vibration
+from .fields import Field, aligned, fields_of, mapped, row_count, strain_of
+from .histories import Course, RowSamples, Spectrum
 from .load import Event, Load
-from .rotation import positions
 from .schedule import Schedule, scheduled
 from .temperatures import StepTemperatures
 
 
 def as_events(
-    loads: Load | Event | Sequence[Load] | Sequence[Event], repeats: float, residue: str
+    loads: Load | Event | Sequence[Load] | Sequence[Event],
+    repeats: float,
+    residue: str,
+    duration: float | str | None = None,
 ) -> list[Event]:
     """Loads that act together as one event, or the events of a duty cycle as they are."""
     items: list[Any] = list(loads) if isinstance(loads, list | tuple) else [loads]
     if not items or not all(isinstance(item, Event) for item in items):
-        return [Event(items, repeats, residue)]
-    if repeats != 1 or residue != "repeat":
+        return [Event(items, repeats, residue, duration=duration)]
+    if repeats != 1 or residue != "repeat" or duration is not None:
         raise FatigueError(
-            "In a duty cycle, give repeats and residue to each Event, not to the whole."
+            "In a duty cycle, give duration, repeats and residue to each Event, not to the whole."
         )
     return items
 
@@ -64,26 +66,29 @@ class Loading:
         memory: bool = False,
         with_strain: bool = False,
         temperature: Floats | None = None,
+        spectral: str = "dirlik",
     ) -> Loading:
         """Check and factor events. Without ``mesh``, that of the fields serves, if they have one.
 
         With ``memory``, a ``schedule`` is laid out for a method that follows the material through it.
         ``with_strain`` adds the solver's strain to the fields. A ``temperature`` (steps, nodes) goes with the
-        events if they are all stored steps, and its steps are theirs.
+        events if they are all stored steps, and its steps are theirs. ``spectral`` is the method for random loads.
         """
         fields: list[Field] = []
         places: dict[tuple[int, bool], range] = {}
         names: dict[int, dict[str, None]] = {}
         for event in events:
             for number, load in enumerate(event.loads, 1):
-                field = field_of(load, number)
-                if _key(load) not in places:
-                    turns = load.angle is not None and isinstance(field, StressSteps)
-                    own = positions(cast(StressSteps, field)) if turns else [field]
-                    places[_key(load)] = range(len(fields), len(fields) + len(own))
-                    fields += own
-                for place in places[_key(load)]:
-                    names.setdefault(place, {})[load_name(load, number)] = None
+                for part in _parts(load, number):
+                    own = fields_of(part, number)
+                    if _key(part) not in places:
+                        places[_key(part)] = range(len(fields), len(fields) + len(own))
+                        fields += own
+                    own_names = getattr(
+                        part.stress, "field_names", [load_name(part, number)] * len(own)
+                    )
+                    for place, name in zip(places[_key(part)], own_names, strict=True):
+                        names.setdefault(place, {})[name] = None
         strain = list(range(len(fields))) if with_strain else []
         for event in events:
             _check_strain(event, with_strain)
@@ -96,7 +101,12 @@ class Loading:
         common, sites = aligned(fields, mesh)
         factored = []
         for event in events:
-            which = [places[_key(load)] for load in event.loads]
+            which = [
+                [i for part in _parts(load) for i in places[_key(part)]] for load in event.loads
+            ]
+            if any(load.vibrates for load in event.loads):
+                factored.append(factor_vibration(event, which, common, mesh, spectral))
+                continue
             picks = [np.eye(len(fields))[one] for one in which]
             factored.append(
                 factor_event(event, picks, [getattr(common[one[0]], "steps", 0) for one in which])
@@ -105,7 +115,7 @@ class Loading:
             one
             for event in events
             for load in event.loads
-            for one in (load.stress, load.signal, load.angle)
+            for one in (load.stress, load.drive, load.angle, load.static_step)
         ]
         carried = [
             text
@@ -136,8 +146,14 @@ class Loading:
     @property
     def several_vary(self) -> bool:
         """Whether more than one stress field alternates, or stored steps do: only then can principal axes turn."""
-        varying = np.any([event.dynamic.any(axis=0) for event in self.events], axis=0)
-        return varying.sum() > 1 or any(event.history is None for event in self.events)
+        timed = [event for event in self.events if not isinstance(event.history, Spectrum)]
+        varying = np.any([event.dynamic.any(axis=0) for event in timed], axis=0)
+        return varying.sum() > 1 or any(event.history is None for event in timed)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether some event is known only by its PSD."""
+        return any(isinstance(event.history, Spectrum) for event in self.events)
 
     def mapped(self, matrix: Any, node: Indices | None = None) -> Loading:
         """The loading at new rows that are linear in these: a notch average, a weld read-out, a gauge.
@@ -274,6 +290,16 @@ def _check_strain(event: Event, with_strain: bool) -> None:
             'With notch_rule = "solver" nothing can be added or scaled, since the run is not linear. '
             "Give each event one load of stored steps, without fe_load or scale."
         )
+
+
+def _parts(load: Load, number: int = 0) -> list[Load]:
+    """The load, and any static step that completes its modes."""
+    if load.static_step is None:
+        return [load]
+    return [
+        load,
+        Load(load.static_step, static=1.0, name=f"Static step of {load_name(load, number)}"),
+    ]
 
 
 def _key(load: Load) -> tuple[int, bool]:

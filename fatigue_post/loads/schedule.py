@@ -20,7 +20,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import FatigueError, positive, suggestion
 from .factoring import FactoredEvent, independent_channels
-from .histories import Course, Levels, Stretch
+from .histories import Course, Levels, Spectrum, Stretch, SweptLevels
 from .signals import Channel
 
 JOINED = "schedule"
@@ -138,13 +138,18 @@ def scheduled(
     places = places_in(schedule, [event.name for event in events])
     for event in events:
         _check(event)
-    entries = sum(len(getattr(events[place].history, "count", "1")) for place in places)
+    passes = [_passes_of(event) for event in events]
+    entries = sum(len(passes[place]) for place in places)
     if entries > MOST_ENTRIES:
         raise FatigueError(
             f"schedule: the order has over {MOST_ENTRIES} events and levels. Shorten it, with repeats."
         )
-    passes = [_passes_of(event) for event in events]
     if memory:
+        if any(map(_is_known_whole, events)):
+            raise FatigueError(
+                "schedule: a sweep or a PSD has no order of cycles for the material to remember. "
+                'Remove the schedule, or use method = "stress_life".'
+            )
         in_order = [
             one
             for place in places
@@ -170,10 +175,15 @@ def single_passes(events: Sequence[FactoredEvent]) -> list[FactoredEvent]:
     once = []
     for event in events:
         history = event.history
-        if isinstance(history, Levels):
+        if isinstance(history, Levels) and not _is_known_whole(event):
             history = replace(history, count=np.ones(history.samples))
         once.append(replace(event, history=history, repeats=1.0, residue="repeat"))
     return once
+
+
+def _is_known_whole(event: FactoredEvent) -> bool:
+    """A sweep or a PSD keeps its own cycles, and only its extremes enter the joined record."""
+    return isinstance(event.history, Spectrum | SweptLevels)
 
 
 def _check(event: FactoredEvent) -> None:
@@ -187,7 +197,8 @@ def _check(event: FactoredEvent) -> None:
             f"schedule: {subject} has repeats = {event.repeats:g}, and must run at least once. "
             "Raise all repeats, and lower those of the schedule."
         )
-    if isinstance(event.history, Levels) and event.history.count.min() < 1:
+    history = event.history
+    if isinstance(history, Levels) and not _is_known_whole(event) and history.count.min() < 1:
         raise FatigueError(
             f"schedule: {subject} has a level of less than one cycle. Raise all counts, and lower its repeats."
         )
@@ -195,6 +206,8 @@ def _check(event: FactoredEvent) -> None:
 
 def _passes_of(event: FactoredEvent) -> list[_Pass]:
     history = event.history
+    if isinstance(history, Spectrum | SweptLevels):
+        return [_Pass(event, history.extremes.channels, 1.0)]
     if not isinstance(history, Levels):
         return [_Pass(event, history.channels if history else (), 1.0)]
     turn = np.linspace(
@@ -221,8 +234,8 @@ def _other_passes(
     """What the joined record leaves out of an event that has its turn so many times."""
     history = event.history
     name = event.name or f"Event {place + 1}"
-    later = turns * (event.repeats - 1)
-    if not isinstance(history, Levels):
+    later = turns * (event.repeats - (0 if _is_known_whole(event) else 1))
+    if not isinstance(history, Levels) or _is_known_whole(event):
         if later:
             yield replace(event, repeats=later, name=name)
         return

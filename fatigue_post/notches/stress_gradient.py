@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..engine.cycles import slices
 from ..loads.block import EventBlock
-from ..loads.histories import Levels
+from ..loads.histories import Levels, Spectrum
 from ..loads.loading import Loading
 from ..mesh.gradient import gradient_at
 from ..mesh.mesh import Mesh
@@ -136,6 +136,14 @@ def _of_event(
 def _cycles_in(event: EventBlock) -> float:
     """Roughly how many cycles an event holds."""
     history = event.history
+    if isinstance(history, Spectrum):
+        size = np.abs(event.unit).max(axis=(0, 2))
+        power = history.weight * ((np.abs(history.response) ** 2).sum(axis=2) @ size**2)
+        return (
+            event.repeats
+            * history.duration
+            * float(power @ history.frequency / (power.sum() + 1e-300))
+        )
     if isinstance(history, Levels):
         return event.repeats * float(history.count.sum())
     return event.repeats * (

@@ -52,6 +52,8 @@ def assess(
     temperature: ArrayLike | None = None,
     repeats: float = 1.0,
     residue: str = "repeat",
+    duration: float | str | None = None,
+    spectral: str | None = None,
     schedule: Schedule | Mapping[str, object] | bool | None = None,
     survival: float | None = None,
     safety: Safety | bool = False,
@@ -85,6 +87,8 @@ def assess(
     temperature: for the material's ``by_temperature``: a number, a value for each node, or (steps, nodes). Under
         "strain_life" the loops follow that over stored steps, which events share or take in turn. Otherwise the
         highest counts.
+    duration, spectral: of a PSD, a dwell or a sweep, in seconds or as "1 h"; and the method for a PSD, by default
+        "dirlik".
     schedule: makes the events follow one another, so that the changes between them count; see ``Schedule``.
     survival: the probability of survival at which lives are wanted, such as 0.99. The curves need a scatter.
     safety: adds ``utilisation`` and ``safety_factor``, which sines always have.
@@ -116,6 +120,8 @@ def assess(
         loads=loads,
         repeats=repeats,
         residue=residue,
+        duration=duration,
+        spectral=spectral,
         schedule=as_schedule(schedule),
         mesh=mesh,
         material=material,

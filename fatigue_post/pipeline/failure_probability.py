@@ -11,9 +11,10 @@ import numpy as np
 from ..arrays import Floats
 from ..counting.counter import Counter
 from ..doubts import doubt, warning
+from ..engine.random_cycles import RandomStress
 from ..errors import FatigueError
 from ..loads.block import Block, EventBlock
-from ..loads.histories import Levels
+from ..loads.histories import Levels, Spectrum
 from ..loads.loading import Loading
 from ..materials.material import CURVES, Material
 from ..materials.mean_stress import as_model
@@ -211,6 +212,13 @@ def _cycles_of(event: EventBlock) -> list[tuple[Floats, Any]]:
     if isinstance(event.history, Levels):
         _, sine, cosine = event.harmonics()
         return [(np.hypot(sine[0] @ form, cosine[0] @ form), event.history.count)]
+    if isinstance(event.history, Spectrum):
+        stress = RandomStress.of(
+            event.history, event.unit @ form, event.source, np.zeros((1, 1)), event.source
+        )
+        cycles = stress.classes()
+        largest = stress.largest(event.repeats).amplitude
+        return [(np.minimum(cycles.amplitude, largest), cycles.count)]
     counter = Counter(event.unit @ form, np.zeros(1), event.source)
     batches = [
         *(counter.feed(piece) for piece in event.history.pieces()),

@@ -18,6 +18,8 @@ from ..loads.schedule import Schedule
 from ..materials.finish import Finish
 from ..materials.material import Material
 from ..mesh.mesh import Mesh
+from ..vibration.modes import Modes
+from ..vibration.spectral import METHODS as SPECTRAL_METHODS
 
 if TYPE_CHECKING:
     from ..criteria.custom import CycleStress
@@ -133,6 +135,8 @@ class Job:
     loads: Loads = ()
     repeats: float = 1.0
     residue: str = "repeat"
+    duration: float | str | None = None
+    spectral: str | None = None
     schedule: Schedule | None = None
     mesh: Mesh | None = None
     material: Materials | None = None
@@ -158,6 +162,12 @@ class Job:
             if not self.has_base_material:
                 raise FatigueError(
                     f"fields: {name} belongs to the base material. Give a material, or remove it."
+                )
+        if self.spectral is not None:
+            choose(SPECTRAL_METHODS, self.spectral, "spectral method")
+            if all(load.psd is None for event in self.events for load in event.loads):
+                raise FatigueError(
+                    "spectral is the method for a PSD, and no load has one. Remove it."
                 )
         if self.mesh is not None and not isinstance(self.mesh, Mesh):
             raise FatigueError(
@@ -188,7 +198,7 @@ class Job:
         no_loads = isinstance(self.loads, list | tuple) and not self.loads
         if no_loads and not self.has_base_material:
             return []
-        return as_events(self.loads, self.repeats, self.residue)
+        return as_events(self.loads, self.repeats, self.residue, self.duration)
 
     @property
     def pass_length(self) -> float:
@@ -205,9 +215,11 @@ class Job:
         welds_on_model = any(getattr(weld, "needs_model", False) for weld in self.welds)
         notch_on_mesh = getattr(self.analysis.notch, "method", "factor") != "factor"
         by_distance = "within" in repr(self.analysis.exclude)
-        return (
-            welds_on_model or notch_on_mesh or by_distance or self.analysis.weakest_link is not None
+        on_modes = any(
+            isinstance(load.stress, Modes) for event in self.events for load in event.loads
         )
+        by_volume = self.analysis.weakest_link is not None
+        return welds_on_model or notch_on_mesh or by_distance or on_modes or by_volume
 
 
 def checked_codes(accept: str | Sequence[str]) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from ..engine.peaks import Guarded
 from ..engine.plan import Assessor, Fields, Plan
 from ..errors import FatigueError
 from ..loads.block import Block
-from ..loads.histories import Levels
+from ..loads.histories import Levels, Spectrum
 from ..loads.loading import Loading
 from ..materials.material import Material
 from .job import Job
@@ -69,9 +69,11 @@ class PreparedJob:
 
     @property
     def residues(self) -> list[str]:
-        """The residue rule of each event that is counted. Sines and block programmes leave no residue."""
+        """The residue rule of each event that is counted. Sines, programmes and PSDs leave no residue."""
         return [
-            event.residue for event in self.loading.events if not isinstance(event.history, Levels)
+            event.residue
+            for event in self.loading.events
+            if not isinstance(event.history, Levels | Spectrum)
         ]
 
     def at(self, node: int) -> tuple[Zone, Block]:

@@ -32,7 +32,13 @@ def loading_of(job: Job) -> Loading | None:
             'The weld codes take elastic stress. Assess welds in a job without notch_rule = "solver".'
         )
     temperature = _changing_temperature(job.analysis)
-    loading = Loading.of(events, job.mesh, job.schedule, memory, with_strain, temperature)
+    spectral = job.spectral or "dirlik"
+    loading = Loading.of(events, job.mesh, job.schedule, memory, with_strain, temperature, spectral)
+    if memory and loading.is_random:
+        raise FatigueError(
+            'Local strain needs the stress in time, which a PSD does not hold. Use method = "stress_life", '
+            "or give a record as a channel."
+        )
     if with_strain:
         loading = replace(
             loading,

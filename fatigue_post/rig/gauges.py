@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, as_floats
 from ..doubts import warning
 from ..errors import FatigueError, choose, finite
-from ..loads.histories import Levels
+from ..loads.histories import Levels, Record, Spectrum, SweptLevels
 from ..loads.load import Event, Load
 from ..loads.loading import Loading, as_events
 from ..loads.signals import BlockProgramme, Channel, Signal
@@ -157,6 +157,10 @@ def virtual_gauge(
     factors = event.unit[0] @ form
     static = event.static[0] @ form
     history = event.history
+    if isinstance(history, Spectrum | SweptLevels):
+        raise FatigueError(
+            "A virtual gauge gives a record, and a PSD or a sweep has none. Remove the gauge."
+        )
     if isinstance(history, Levels) and not history.periodic:
         levels = history.sine @ factors, history.mean @ factors + static, history.count
         return BlockProgramme(*levels, name, MICROSTRAIN, warnings=warnings)
@@ -166,6 +170,8 @@ def virtual_gauge(
     intervals = [
         load.signal.interval for load in events[0].loads if isinstance(load.signal, Channel)
     ]
+    if isinstance(history, Record):  # modes are followed between the samples
+        intervals.insert(0, history.channels[0].interval)
     return Channel(
         strain, name, MICROSTRAIN, next(filter(None, intervals), None), warnings=warnings
     )

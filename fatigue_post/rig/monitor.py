@@ -384,6 +384,10 @@ def _probed(event: Event) -> tuple[tuple[str, ...], Event]:
     """The channels' names, and the event on a made-up record in which each of them swings alone."""
     first: dict[str, Load] = {}
     for load in event.loads:
+        if load.vibrates:
+            raise FatigueError(
+                "A monitor follows static loads, not modes or a PSD. Run the job on the record."
+            )
         if load.part is not None or load.angle is not None:
             raise FatigueError(
                 "A monitor cannot follow a load with part or angle. Run the job on the record."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 
@@ -71,7 +71,13 @@ def shorten(
             "A schedule cannot be shortened. Shorten its events without it, and play them in its order."
         )
     events = source.job.events
-    histories = [event.history for event in source.prepared.loading.events]
+    if any(load.vibrates for event in events for load in event.loads):
+        raise FatigueError(
+            "A vibration cannot be cut down, since its frequencies matter. Tailor a shorter PSD to its damage."
+        )
+    histories = cast(
+        "list[History | None]", [event.history for event in source.prepared.loading.events]
+    )
     if all(history is None or history.periodic for history in histories):
         raise FatigueError(
             "Only one record or one block programme, or a duty cycle of them, can be shortened."

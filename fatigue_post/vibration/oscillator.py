@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Complexes, Floats
 from ..compiled import kernel
-
-Complexes: TypeAlias = NDArray[np.complex128]
 
 
 def amplification(frequency: ArrayLike, natural: ArrayLike, damping: ArrayLike) -> Complexes:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..arrays import Complexes, Floats
 from ..errors import FatigueError, positive
 from ..loads.signals import Channel
 from .psd import MOST_LINES, PSD
@@ -32,7 +31,7 @@ def interval_of(channel: Channel) -> float:
 
 def cross_spectra(
     channels: Sequence[Channel], resolution: float | None = None
-) -> tuple[Floats, NDArray[np.complex128]]:
+) -> tuple[Floats, Complexes]:
     """Frequencies in Hz, and at each the one-sided matrix E[Xᵢ Xⱼ*] of channels that were sampled together.
 
     Hann windows overlap by three quarters, so that every sample weighs the same, and run round the record's end.
@@ -51,7 +50,7 @@ def cross_spectra(
         lines = np.fft.rfft(segment * window).T
         matrix += lines[:, :, None] * lines[:, None].conj()
     matrix *= 2 * interval / (len(starts) * (window @ window))
-    return np.fft.rfftfreq(length, interval), matrix
+    return np.asarray(np.fft.rfftfreq(length, interval), np.float64), matrix
 
 
 def _segment_length(channel: Channel, interval: float, resolution: float | None) -> int:

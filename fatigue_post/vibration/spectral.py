@@ -8,12 +8,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from ..arrays import Floats
 
 _RAYLEIGH = math.sqrt(2)
+_FARTHEST_CUBIC = 8.0  # times the rms; beyond it only the tail of a formula is left
 _ONE_LINE = 1 - 1e-6  # an irregularity above this leaves the wide-band formulas at 0 / 0
 
 
@@ -106,3 +108,23 @@ METHODS = {
     "narrow_band": Method("Miles (1954) and Bendat (1964)", _narrow_band, (0, 2)),
     "steinberg": Method("Steinberg's three bands", _steinberg, (0, 2)),
 }
+
+
+@cache
+def hermite_weight(kurtosis: float) -> float:
+    """The h with which z + h (z³ − 3z) of a Gaussian z has this kurtosis (Winterstein, 1988), by bisection."""
+    low = 0.0
+    high = 1 / 3
+    for _ in range(50 if kurtosis > 3 else 0):
+        h = (low + high) / 2
+        if 3 + 24 * h + 252 * h**2 + 1296 * h**3 + 3348 * h**4 < kurtosis * (1 + 6 * h**2) ** 2:
+            low = h
+        else:
+            high = h
+    return low
+
+
+def with_kurtosis(z: Floats, weight: float) -> Floats:
+    """Gaussian amplitudes over the rms, as those of a signal with that Hermite ``weight`` and the same rms."""
+    square = np.minimum(z, _FARTHEST_CUBIC) ** 2
+    return np.asarray(z * (1 + weight * (square - 3)) / math.sqrt(1 + 6 * weight**2))

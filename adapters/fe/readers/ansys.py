@@ -23,7 +23,7 @@ from ..cells import Numbering, by_order, cell_ids, sets_by_label
 from ..input_file import InputFile
 from ..shell_faces import inner_layer_doubts
 from ..shells import local_axes
-from ..source import CellValues, Kind, NodeValues, Options, Patch, Source, Stored
+from ..source import CellValues, Kind, Mode, NodeValues, Options, Patch, Source, Stored
 from ..surface_stress import BEAMS_LEFT_OUT
 
 _FLAT, _BRICK, _TETRA = 3, 4, 5  # the library's classes of element types
@@ -301,6 +301,12 @@ class _Reader:
             shares += np.bincount(nodes.ravel(), minlength=count)
         return [NodeValues(total / shares[:, None, None], warnings=each_once(warnings))]
 
+    def displacement(self, number: int) -> Floats:
+        ids, values = self.call(ansys_calls.displacements, number)
+        field = np.full((len(self.mesh.points), 3), np.nan)
+        field[Numbering(self.mesh.node_ids, "node").find(ids, "a mode")] = values
+        return field
+
     def warnings(self) -> Iterator[str]:
         if self.contents.get("sectors", 1) > 1:
             yield warning(
@@ -330,6 +336,8 @@ def read(file: InputFile, options: Options) -> Source:
         )
     stress_unit, length_unit = _UNITS.get(contents.get("units", 0), (None, None))
     kind = _KINDS.get(contents.get("analysis", -1))
+    is_complex = any(about["imaginary"] for about in contents.get("sets", {}).values())
+    real_modes = kind == "mode" and not is_complex and contents["sectors"] == 1
     results = []
     for number, about in contents.get("sets", {}).items():
         result = Stored(
@@ -342,6 +350,9 @@ def read(file: InputFile, options: Options) -> Source:
             increment=about["substep"],
             kind="imaginary" if about["imaginary"] and kind not in ("mode", "buckling") else kind,
             unit=stress_unit,
+            mode=Mode(about["time"], displacement=partial(reader.displacement, number))
+            if real_modes
+            else None,
         )
         averaged = partial(reader.averaged, number)
         results += [

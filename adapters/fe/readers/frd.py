@@ -20,7 +20,7 @@ from ..cells import Numbering, cell_dimensions, nodes_of_cells, sets_by_label
 from ..components import as_tensors, check_complete, labelled_order
 from ..input_file import InputFile
 from ..output_requests import EXPANDED_OUTPUT
-from ..source import Kind, NodeValues, Options, Patch, Source, Stored
+from ..source import Kind, Mode, NodeValues, Options, Patch, Source, Stored
 from ..surface_stress import has_transverse_shear, leaves_the_plane, one_face
 from .frd_cells import cell_blocks, read_cells
 from .frd_records import Records
@@ -47,6 +47,7 @@ class _Block:
     solver_step: int | None
     increment: int | None
     records: Records
+    modal_mass: float | None = None
 
 
 class _Contents:
@@ -116,7 +117,19 @@ class _Contents:
             kind = "buckling" if time else "static"
             solver_step = increment = None
         name = head[5:13].decode("latin-1").strip()
-        self.blocks.append(_Block(name, labels, time, kind, solver_step, increment, records))
+        mass = self._parameters.get(b"GM  ", b"")[10:].strip().replace(b",", b".")
+        self.blocks.append(
+            _Block(
+                name,
+                labels,
+                time,
+                kind,
+                solver_step,
+                increment,
+                records,
+                float(mass) if mass else None,
+            )
+        )
         self._parameters = {}
 
     def _last_numbers(self, name: bytes, count: int) -> list[int | None]:
@@ -168,9 +181,12 @@ class _Reader:
         ]
 
     def scalar(self, block: _Block) -> Floats:
+        return self.nodal(block)[:, 0]
+
+    def nodal(self, block: _Block) -> Floats:
         ids, values = block.records.read()
-        field = np.full(len(self._nodes.ids), np.nan)
-        field[self._nodes.find(ids, "a result")] = values[:, 0]
+        field = np.full((len(self._nodes.ids), values.shape[1]), np.nan)
+        field[self._nodes.find(ids, "a result")] = values
         return field
 
     @cached
@@ -232,10 +248,16 @@ def read(file: InputFile, options: Options) -> Source:
     strains = []
     scalars: defaultdict[str, list[Callable[[], Floats]]] = defaultdict(list)
     deflects = None
+    shapes = {
+        (block.solver_step, block.increment): partial(reader.nodal, block)
+        for block in contents.blocks
+        if block.kind == "mode" and block.name == "DISP" and len(block.labels) == 3
+    }
     for block in _with_complex_parts(contents.blocks):
         if block.name in _STRESSES and (order := labelled_order(block.labels)):
             cut_short = not contents.closed and block.solver_step == contents.blocks[-1].solver_step
             text = "the solver's last step may not have reached its end. Let the run finish."
+            shape = shapes.get((block.solver_step, block.increment))
             results.append(
                 Stored(
                     block.name,
@@ -247,6 +269,9 @@ def read(file: InputFile, options: Options) -> Source:
                     solver_step=block.solver_step,
                     increment=block.increment,
                     kind=block.kind,
+                    mode=Mode(block.time, block.modal_mass, None, shape)
+                    if block.kind == "mode"
+                    else None,
                 )
             )
         elif block.name in ("TOSTRAIN", "MESTRAIN") and (order := labelled_order(block.labels)):

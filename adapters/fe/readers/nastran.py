@@ -19,11 +19,14 @@ from fatigue_post.mesh.mesh import CellBlock
 
 from ..archive import Archive, text_of
 from ..cells import Numbering, blocks_with_start, cell_ids
-from ..source import CellValues, Kind, Options, Patch, Source, Stored
+from ..source import CellValues, Kind, Mode, Options, Patch, Source, Stored
 from ..surface_stress import BEAMS_LEFT_OUT, one_face
 from .nastran_mesh import INPUT, Systems, read_mesh, shell_axes
 
 _STRESS = "NASTRAN/RESULT/ELEMENTAL/STRESS"
+_EIGENVALUES = "NASTRAN/RESULT/SUMMARY/EIGENVALUE"
+_SHAPES = "NASTRAN/RESULT/NODAL/EIGENVECTOR"
+_REAL_MODES = 2
 _SOLIDS = ("HEXA", "PENTA", "PYRAM", "PYRA", "TETRA")
 _SHELLS = ("QUAD4", "QUAD_CN", "QUAD8", "QUADR", "TRIA3", "TRIA6", "TRIAR")
 _BEAMS = ("BAR", "BEAM", "BEND", "CONROD", "ROD", "TUBE")
@@ -87,6 +90,34 @@ class _Reader:
                         cells[rows],
                     )
         return patches
+
+    def mode(self, domain: int, about: dict[str, Any]) -> Mode:
+        """A domain gives the eigenvalue ω², and the summary the modal mass that goes with it."""
+        eigenvalue = float(about["TIME_FREQ_EIGR"])
+        mass = None
+        if _EIGENVALUES in self.archive:
+            table = self.archive.table(_EIGENVALUES)
+            own = (table["MODE"] == about.get("MODE")) & np.isclose(
+                table["EIGEN"], eigenvalue, rtol=1e-5
+            )
+            mass = float(table["MASS"][own][0]) if own.any() else None
+        shape = partial(self._displacement, domain) if _SHAPES in self.archive else None
+        return Mode(float(np.sqrt(max(eigenvalue, 0.0)) / (2 * np.pi)), mass, None, shape)
+
+    def _displacement(self, domain: int) -> Floats:
+        """Each grid gives it in the axes of its own system CD."""
+        rows = np.flatnonzero(self.archive.read(_SHAPES, "DOMAIN_ID") == domain)
+        table = self.archive.table(_SHAPES, slice(rows[0], rows[-1] + 1))
+        nodes = Numbering(self.mesh.node_ids, "node")
+        places = np.where(table["DOMAIN_ID"] == domain, nodes.search(table["ID"]), -1)
+        field = np.full((len(self.mesh.points), 3), np.nan)
+        field[places[places >= 0]] = np.column_stack([table[axis] for axis in "XYZ"])[places >= 0]
+        grids = self.archive.table(f"{INPUT}/NODE/GRID")
+        for number in np.unique(grids["CD"][grids["CD"] > 0]).tolist():
+            turned = nodes.find(grids["ID"][grids["CD"] == number], "a grid")
+            axes = self.systems.axes_at(number, self.mesh.points[turned])
+            field[turned] = np.einsum("nij,nj->ni", axes, field[turned])
+        return field
 
     def _patches(
         self, name: str, table: Table, block: CellBlock, cells: Indices
@@ -218,6 +249,7 @@ def _results(reader: _Reader, spans: dict[int, dict[str, slice]]) -> Iterator[St
             solver_step=about.get("SUBCASE"),
             increment=(about.get("MODE") or counts[series]) if "SUBCASE" in about else None,
             kind=kind,
+            mode=reader.mode(domain, about) if about["ANALYSIS"] == _REAL_MODES else None,
         )
 
 

@@ -1,0 +1,132 @@
+"""The criteria that a random load can have: the normal stress on the worst plane, and the equivalent von Mises."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..engine.counted_stress import normal_stress
+from ..engine.critical_plane import CriticalPlane
+from ..engine.miner import miner_sum
+from ..engine.plan import Fields, Plan
+from ..engine.random_cycles import moments_of
+from ..engine.stress_life_trace import StressLifeTrace
+from ..engine.trace import Trace
+from ..errors import FatigueError
+from ..loads.block import Block, EventBlock
+from ..loads.histories import Spectrum
+from ..materials.material import Material
+from ..materials.mean_stress import Specification, as_model, correction
+from ..tensors import DEVIATOR
+from .calibration import Calibration
+from .counted import AlongDeviator, Worst
+from .multiaxial import CRITERIA
+from .uniaxial import UNIAXIAL
+
+RANDOM_CRITERIA = ("normal_stress", "von_mises")
+_MISES_SQUARE = 3 * DEVIATOR.T @ DEVIATOR
+_ALONG_X = np.sqrt(3) * DEVIATOR[0]
+
+
+def check_criterion(name: str) -> None:
+    """The others follow the stress in time, of which a PSD knows nothing."""
+    if name not in RANDOM_CRITERIA:
+        raise FatigueError(
+            f"criterion {name!r} needs the stress in time, which a PSD does not hold. "
+            'Choose "normal_stress" (the critical plane) or "von_mises", or give a record as a channel.'
+        )
+
+
+def random_plan(name: str, material: Material, mean_stress: Specification) -> Plan:
+    """For a duty cycle with one or more random events, in which the others are counted as usual."""
+    if name == "normal_stress":
+        plan = UNIAXIAL[name].plan(material, mean_stress)
+        assert isinstance(plan.damage, CriticalPlane)
+        return replace(plan, damage=_OnPlaneWithRms(plan.damage.rule), bound=None)
+    material.need("sn", f"criterion {name!r}")
+    corrects = callable(mean_stress) or as_model(mean_stress).model != "none"
+    corrector = correction(mean_stress, material) if corrects else None
+    calibration = Calibration.of(CRITERIA[name], material, corrector)
+    return Plan(EquivalentVonMises(calibration), EquivalentVonMises(calibration, largest=True))
+
+
+def _rms(block: Block, forms: Floats) -> Floats:
+    """Of the stress ``forms`` (rows, 6), in the random event where it is largest. Tones are included."""
+    variance = np.zeros(len(block))
+    for event in block.events:
+        if isinstance(event.history, Spectrum):
+            moments = moments_of(
+                event.history, np.einsum("nkc,nc->nk", event.unit, forms), event.source
+            )
+            tones = moments[len(event.history.orders) :].sum(axis=0) / 2
+            variance = np.maximum(variance, moments[0] + tones)
+    return np.sqrt(variance)
+
+
+class _OnPlaneWithRms(CriticalPlane):
+    def __call__(self, block: Block) -> Fields:
+        block = block.by_components()
+        fields = super().__call__(block)
+        normal = fields["plane_normal"]
+        return {**fields, "rms_stress": _rms(block, normal_stress(normal, normal)[:, 0])}
+
+
+@dataclass(frozen=True, eq=False)
+class EquivalentVonMises(AlongDeviator):
+    """Preumont and Piéfort (1994): a random stress counts as a uniaxial one whose PSD is that of von Mises' form.
+
+    It ignores phase. Other events are counted along their most damaged direction, and the random ones lie along it.
+    """
+
+    counted_stress = "Equivalent von Mises stress"
+
+    @property
+    def effort(self) -> float:
+        return 20.0
+
+    def __call__(self, block: Block) -> Fields:
+        uniaxial, worst = self._laid_out(block)
+        if self.largest:
+            return {"utilisation": worst.score}
+        return {"damage": worst.score, "rms_stress": _rms(uniaxial, worst.forms[:, 0])}
+
+    def explain(self, block: Block, material: Material) -> Trace:
+        uniaxial, worst = self._laid_out(block)
+        return _VonMisesTrace(uniaxial, material, self.rule, (self.counted_stress,), worst.forms)
+
+    def _laid_out(self, block: Block) -> tuple[Block, Worst]:
+        counted = tuple(event for event in block.events if not isinstance(event.history, Spectrum))
+        along = np.tile(_ALONG_X, (len(block), 1))
+        if counted:
+            found = self.worst(replace(block, events=counted)).forms[:, 0]
+            along = np.where(found.any(axis=1, keepdims=True), found, along)
+        tensor = along / (along**2).sum(
+            axis=1, keepdims=True
+        )  # it has no trace, and 1 along itself
+        uniaxial = replace(
+            block, events=tuple(_as_uniaxial(event, tensor) for event in block.events)
+        )
+        forms = self.with_trace(along)
+        return uniaxial, Worst(
+            miner_sum(uniaxial, np.arange(len(block)), forms, [self.rule])[0], forms
+        )
+
+
+class _VonMisesTrace(StressLifeTrace):
+    def spectral_forms(self) -> Floats:
+        return np.asarray(np.sqrt(3) * DEVIATOR)
+
+    def damage_nearby(self, block: Block) -> None:
+        """Its direction is no property of the stress."""
+
+
+def _as_uniaxial(event: EventBlock, tensor: Floats) -> EventBlock:
+    if not isinstance(event.history, Spectrum):
+        return event
+    by_component = event.by_components().history
+    assert isinstance(by_component, Spectrum)
+    moments = np.einsum("nocd,cd->no", by_component.matrices, _MISES_SQUARE)
+    history = replace(event.history, by_row=moments[..., None, None])
+    return replace(event, history=history, unit=tensor[:, None], source=np.arange(len(tensor)))
