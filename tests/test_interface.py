@@ -27,6 +27,12 @@ PINNED = Path(__file__).with_name("released") / "interface.txt"
 INTERNAL = {
     "BlockProgramme": "label magnitude_of",
     "Channel": "label magnitude_of",
+    "CrossSpectrum": "at",
+    "Harmonic": "fields",
+    "Load": "drive unit vibrates",
+    "Modes": "field_names fields",
+    "PSD": "signal_unit",
+    "Sweep": "at seconds time_share",
     "CycleTable": "joined merged share",
     "ExplainedEvent": "pieces samples time_axis",
     "Explanation": "allowable_damage allowed_amplitude counts_cycles curve damage_by_plane mean_name",
@@ -115,6 +121,8 @@ def result_fields():
         result = fp.assess(fp.Load(unit, sine=fp.Sine(1)), material, mesh=mesh, mean_stress="none", **choice)
         yield from (f"field {name}" for name in result.fields)
         yield from (f"seam.{name}" for seam in result.welds for name in dir(seam) if name[0] != "_")
+    random = fp.Load(unit, psd=fp.PSD([1, 2], [1, 1], "1/Hz"))
+    yield from (f"field {name}" for name in fp.assess(random, material, duration=1, mean_stress="none").fields)
 
 
 def interface():

@@ -21,7 +21,10 @@ from .fields import Field, aligned, fields_of, mapped, row_count, strain_of
 from .histories import Course, RowSamples, Spectrum
 from .load import Event, Load
 from .schedule import Schedule, scheduled
+from .signals import Channel
 from .temperatures import StepTemperatures
+
+_TURNS_OF_A_PULSE = 10
 
 
 def as_events(
@@ -122,6 +125,10 @@ class Loading:
             for carrier in (*carriers, *fields[len(strain) or len(fields) :], *factored)
             for text in _standing(carrier, carriers)
         ]
+        expected = {
+            text for event in events for load in event.loads for text in _marks_of_a_pulse(load)
+        }
+        carried = [text for text in carried if text not in expected]
         warnings = each_once([*carried, *unit_doubts(events)])
         node = sites.row_nodes if sites else np.arange(row_count(common[0]))
         if temperature is not None:
@@ -313,3 +320,16 @@ def _standing(carrier: object, carriers: Sequence[object]) -> list[str]:
     is_whole = other_part and any(getattr(other, "name", "") == other_part for other in carriers)
     found = getattr(carrier, "warnings", ())
     return [text for text in found if not (is_whole and as_notice(text).code == "complex_part")]
+
+
+def _marks_of_a_pulse(load: Load) -> list[str]:
+    """A shock that drives modes is meant to be brief, may have a flat top, and is followed by silence."""
+    if not (load.vibrates and isinstance(load.signal, Channel)):
+        return []
+    marks = ("dead_channel", "clipped_peaks", "spikes")
+    found = [text for text in load.signal.warnings if as_notice(text).code in marks]
+    if found:
+        slopes = np.sign(np.diff(load.signal.values))
+        turns = np.count_nonzero(np.diff(slopes[slopes != 0]))
+        return found if slopes.any() and turns <= _TURNS_OF_A_PULSE else []
+    return found

@@ -111,7 +111,7 @@ class _Interpolated(Transfer):
 
 def transfer_of(load: Load, fields: Sequence[StressField], mesh: Mesh | None) -> Transfer:
     """``fields`` are the load's own on the job's rows, with any static step last."""
-    size = np.array([_highest(one.values) for one in fields])
+    size = np.array([_highest_stress(one.values) for one in fields])
     if isinstance(load.stress, Modes):
         return _through_modes(load, load.stress, fields, size, mesh)
     direct = np.full(len(fields), 1 / float(load.fe_load))
@@ -135,7 +135,7 @@ def transfer_of(load: Load, fields: Sequence[StressField], mesh: Mesh | None) ->
     return Transfer(size, direct, still, still + 1, still + 1)
 
 
-def _highest(values: Floats) -> float:
+def _highest_stress(values: Floats) -> float:
     return float(
         max(np.fmax.reduce(values, None, initial=0), -np.fmin.reduce(values, None, initial=0))
     )

@@ -8,9 +8,8 @@ import numpy as np
 from tests.programs import program
 
 # The corners of a brick of twenty nodes and then its edges, in half cells.
-_BRICK = [(0, 0, 0), (2, 0, 0), (2, 2, 0), (0, 2, 0), (0, 0, 2), (2, 0, 2), (2, 2, 2), (0, 2, 2), (1, 0, 0), (2, 1, 0),
-          (1, 2, 0), (0, 1, 0), (1, 0, 2), (2, 1, 2), (1, 2, 2), (0, 1, 2), (0, 0, 1), (2, 0, 1), (2, 2, 1), (0, 2, 1)]  # fmt: skip
-CELLS = 40
+_BRICK = "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 001 201 221 021"
+CELLS = 20
 OUTPUT = "*NODE FILE\nU\n*EL FILE\nS\n*END STEP\n"
 ROOT = 1 + 100 * 1 + 1000 * 2  # in the middle of the top face
 TIP = ROOT + 2 * CELLS
@@ -30,16 +29,20 @@ def gravity(size=9806.65, direction="0, 0, -1"):
 
 def solve(folder, steps, name="beam", metres=False, density=7.85e-9, held=True, axes=(0, 1, 2)):
     """The path of the .frd. ``axes`` gives the model's axes another order."""
-    cells = [[(2 * cell + i, j, k) for i, j, k in _BRICK] for cell in range(CELLS)]
+    cells = [[(2 * cell + int(i), int(j), int(k)) for i, j, k in _BRICK.split()] for cell in range(CELLS)]
     places = sorted(set(itertools.chain(*cells)))
-    step = np.array([100 / CELLS, 10, 2]) / (1000 if metres else 1)
+    along = np.interp(np.arange(2 * CELLS + 1) / 2, range(CELLS + 1), 200 * np.linspace(0, 1, CELLS + 1) ** 2)
+
+    def position(place):
+        """The cells are finest at the root."""
+        return np.array([along[place[0]], 10 * place[1], 2 * place[2]])[list(axes)] / (1000 if metres else 1)
 
     def number(place):
         return 1 + place[0] + 100 * place[1] + 1000 * place[2]
 
     lines = ["*NODE"]
-    lines += [f"{number(at)}, " + ", ".join(f"{x:.9g}" for x in (step * at)[list(axes)]) for at in places]
-    lines.append("*ELEMENT, TYPE=C3D20R, ELSET=ALL")
+    lines += [f"{number(at)}, " + ", ".join(f"{x:.9g}" for x in position(at)) for at in places]
+    lines.append("*ELEMENT, TYPE=C3D20, ELSET=ALL")
     for count, cell in enumerate(cells, 1):
         numbers = [str(number(at)) for at in cell]
         lines += [f"{count}, " + ", ".join(numbers[:15]) + ",", ", ".join(numbers[15:])]

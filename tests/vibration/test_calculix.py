@@ -93,7 +93,8 @@ def test_a_half_sine(beam, tmp_path):
 def test_a_force_meets_calculix_modal_dynamics(tmp_path):
     time = np.arange(241) * 2.5e-4
     force = np.convolve(np.random.default_rng(0).normal(size=241), np.hanning(9), "same") * np.sin(time / 0.06 * np.pi)
-    dynamics = f"*STEP, INC=9999\n*MODAL DYNAMIC\n1.25e-4, 0.06\n*MODAL DAMPING\n1, 8, 0.02\n*CLOAD, AMPLITUDE=A\n{TIP}, 3, 1\n"
+    dynamics = "*STEP, INC=9999\n*MODAL DYNAMIC\n1.25e-4, 0.06\n*MODAL DAMPING\n1, 8, 0.02\n"
+    dynamics += f"*CLOAD, AMPLITUDE=A\n{TIP}, 3, 1\n"
     frd = solve(tmp_path, amplitude(time, force) + frequencies() + dynamics + "*EL FILE\nS\n*END STEP\n")
     load = {"force": [0, 0, 1], "at": TIP, "channel": "F"}
     ours = job(frd, load, record(tmp_path, time, force / 1000, "F [kN]")).explain(ROOT)
@@ -129,7 +130,7 @@ def test_a_direction_without_modes_is_doubted(beam):
 
 
 def test_a_preload_in_the_same_file_is_a_mean(tmp_path):
-    pull = f"*STEP\n*STATIC\n*DLOAD\n40, P4, -20\n{OUTPUT}"
+    pull = f"*STEP\n*STATIC\n*DLOAD\n20, P4, -20\n{OUTPUT}"
     frd = solve(tmp_path, pull + frequencies(step="*STEP, PERTURBATION"))
     result = job(frd, [SHAKER, {"solver_step": 1, "static": 1}])
     assert at_root(result, "max_stress") == pytest.approx(20 + 3 * at_root(result, "rms_stress"), rel=1e-3)
