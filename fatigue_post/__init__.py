@@ -67,6 +67,7 @@ if TYPE_CHECKING:
     from .vibration.psd import PSD, CrossSpectrum
     from .vibration.records import estimate_psd
     from .vibration.sines import Dwell, Sweep
+    from .vibration.tailoring import drive_record, response_spectra
     from .welds import Weld, butt_weld_kt, weld_curve, weld_details
 else:
     __getattr__ = lazy.attributes(
@@ -125,6 +126,7 @@ else:
                 "shorten",
                 "virtual_gauge",
             ),
+            "vibration.tailoring": ("drive_record", "response_spectra"),
             "version": ("__version__",),
             "vibration.modes": ("Harmonic", "Modes"),
             "vibration.psd": ("PSD", "CrossSpectrum"),
@@ -179,6 +181,7 @@ __all__ = [
     "crack_start",
     "curve_from_stepped_test",
     "curve_from_tensile_test",
+    "drive_record",
     "equivalent_amplitude",
     "equivalent_range",
     "estimate_psd",
@@ -199,6 +202,7 @@ __all__ = [
     "rainflow_matrix",
     "range_spectrum",
     "rank_mean_stress",
+    "response_spectra",
     "shorten",
     "uniform_material_law",
     "virtual_gauge",
