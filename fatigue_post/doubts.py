@@ -56,6 +56,7 @@ DOUBTS = {
     "same_step": "Different channels scale one step, while other steps are unused.",
     "seam_not_assessed": "A seam cannot be read, in whole or in part.",
     "several_cycles": "A criterion for one cycle meets several, and takes them as one.",
+    "shear_overrated": "`normal_stress` meets shear or turning axes, and may give over three times the life.",
     "static_step": "The static step for the missing modes is not of the same load as the modes' share.",
     "strain_mismatch": "The strain of a run does not fit its stress and the material.",
     "stress_unit": "The model's file names another unit of stress.",

@@ -94,6 +94,14 @@ class Result:
         )
 
     @property
+    def criterion(self) -> str | None:
+        """The name of the criterion at the most damaged node; None for welds alone, and where a file does not say.
+
+        Where it was "auto", ``provenance["auto"]`` lists each material's criterion and mean-stress model, and why.
+        """
+        return self.provenance.get("criterion")
+
+    @property
     def max_damage(self) -> float:
         """The largest damage of any node or weld: infinite at a static failure, NaN if nothing was assessed."""
         return float(np.fmax.reduce(self._assessed("damage", "max_damage"), initial=np.nan))

@@ -163,3 +163,19 @@ def test_a_changing_temperature_with_each_notch_method_and_weld(place):
     assert any("loops follow" in text for text in result.warnings)
     assert result.life[NODE] == pytest.approx(strain_life(factor * AMPLITUDE), rel=0.01)
     assert [seam.life for seam in result.welds] == pytest.approx([weld_life] if weld else [], rel=0.01)
+
+
+@pytest.mark.parametrize("method", ["stress_life", "strain_life", "hybrid"])
+@pytest.mark.parametrize("kind", LOADS)
+def test_auto_takes_every_job(kind, method):
+    options = {"mesh": MESH, "nodes": MESH.node_ids[[NODE]], "method": method, "criterion": "auto", "threads": 1}
+    for i, (notch, factor) in enumerate(NOTCHES):
+        weld, weld_life = WELDS[(i + len(kind)) % 5]
+        result = fp.assess(LOADS[kind](AMPLITUDE, 0.0), MATERIAL, notch=notch, welds=weld, **options)
+        elastic = factor * AMPLITUDE
+        if method == "strain_life":  # the material has a curve for P_RAM
+            expected = 1e3 * (900 / elastic) ** 5
+        else:
+            expected = 1e6 * (250 / elastic) ** 5 if method == "stress_life" else strain_life(elastic)
+        assert result.life[NODE] == pytest.approx(expected, rel=0.005), notch
+        assert [seam.life for seam in result.welds] == pytest.approx([weld_life] if weld else [], rel=0.005), weld

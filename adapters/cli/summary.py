@@ -22,6 +22,7 @@ def summary_of(result: Result) -> dict[str, Any]:
     status = result.fields.get("status", np.empty(0, int))
     summary = {
         "verdict": result.verdict,
+        "criterion": result.criterion,
         "max_damage": result.max_damage,
         "min_life": result.min_life,
         "life_unit": result.life_unit,
@@ -46,6 +47,8 @@ def summary_of(result: Result) -> dict[str, Any]:
             "welds": seam_records(result.welds),
             "rejected_toes": rejected_records(result.welds),
         }
+    if "auto" in result.provenance:
+        summary["auto"] = result.provenance["auto"]
     if "safety_factor" in result.fields:
         summary["max_utilisation"] = np.fmax.reduce(result.utilisation)
         summary["min_safety_factor"] = np.fmin.reduce(result.safety_factor)
@@ -109,6 +112,10 @@ def print_summary(result: Result) -> None:
         ]
         heads = ["weld", f"at, {summary['length_unit']}", "reason"]
         _print_rows(f"Edges not taken for toes ({len(rejected)} in all)", heads, rows)
+    for choice in summary.get("auto", ()):
+        model = f" with {choice['mean_stress']}" if choice["mean_stress"] else ""
+        material = f" for {choice['material']}" if choice["material"] else ""
+        say(f"Criterion{material}: {choice['criterion']}{model}, since {choice['reason']}.")
     counts = [
         f"{count} {name.replace('_', ' ')}" for name, count in summary["nodes"].items() if count
     ]

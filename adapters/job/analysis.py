@@ -67,10 +67,13 @@ class AnalysisSection(Section):
     method: Literal["stress_life", "strain_life", "hybrid"] | LowCycleSection = Field(
         "stress_life", description="`hybrid` is strain-life above yield and stress-life below."
     )
-    criterion: str = Field("normal_stress", description="How a stress tensor becomes cycles.")
+    criterion: str = Field(
+        "normal_stress",
+        description='How a stress tensor becomes cycles. `"auto"` chooses for the material and the load, and says why.',
+    )
     mean_stress: str | MeanStressSection | None = Field(
         None,
-        description="A model's name, or a table. Required unless the criterion has its own mean term.",
+        description="A model's name, or a table. Required unless the criterion is `auto` or has its own mean term.",
     )
     spectral: (
         Literal["dirlik", "alpha_075", "tovo_benasciutti", "zhao_baker", "narrow_band", "steinberg"]

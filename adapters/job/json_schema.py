@@ -38,7 +38,7 @@ def job_schema() -> dict[str, Any]:
     }
     schema["title"] = "Job"
     analysis = schema["$defs"]["AnalysisSection"]["properties"]
-    analysis["criterion"]["enum"] = [*CRITERIA, *OF_STRAIN]
+    analysis["criterion"]["enum"] = ["auto", *CRITERIA, *OF_STRAIN]
     for name in (
         analysis["mean_stress"]["anyOf"][0],
         schema["$defs"]["MeanStressSection"]["properties"]["model"],

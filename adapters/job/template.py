@@ -28,13 +28,14 @@ _LARGEST_IN_MPA = 1e5
 _TAIL = """\
 [material]
 # name = "C45"  # from the library, in place of the keys below or overridden by them
+group = "steel"  # CHECK or "wrought_aluminium", "nodular_iron", "grey_iron" ...
 tensile_strength = 560  # CHECK
 yield_strength = 378  # CHECK
 sn = { amplitude = 200, cycles = 1e6, slope = 5 }  # CHECK the knee at R = -1; `fatigue-post fit` finds it from tests
 
 [analysis]
-criterion = "normal_stress"  # the most damaged plane; or "max_principal", "findley" ...
-mean_stress = "goodman"  # or "fkm", "swt", "none" ...
+criterion = "auto"  # chosen for the material and the load; or "normal_stress", "findley" ...
+# mean_stress = "goodman"  # or "fkm", "swt", "none" ...; "auto" chooses this too
 # nodes = "surface"  # or "all", or a set's name
 # life_per_pass = "100 hours"  # what the whole job stands for, to get life in that unit
 

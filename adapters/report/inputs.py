@@ -18,6 +18,7 @@ from fatigue_post.materials.finish import Finish
 from fatigue_post.materials.material import CURVES, Material
 from fatigue_post.materials.mean_stress import MODELS, as_model
 from fatigue_post.pipeline.job import METHODS, Analysis, Job, Materials
+from fatigue_post.pipeline.plans import Choice
 from fatigue_post.pipeline.prepared import PreparedJob, Zone
 from fatigue_post.result import Result, source_of
 from fatigue_post.wording import choice_name, counted, event_name, load_name, number
@@ -205,7 +206,7 @@ def _curve(curve: SNCurve) -> str:
 def _method_lines(result: Result, job: Job, prepared: PreparedJob | None) -> list[Line]:
     """Step, choice and source."""
     zones = prepared.zones if prepared else ()
-    lines = list(_of_life_map(job.analysis)) if zones else []
+    lines = list(_of_life_map(job.analysis, [zone.choice for zone in zones])) if zones else []
     seams = dict.fromkeys(
         (seam.weld, seam.method, seam.curve, seam.source) for seam in result.welds
     )
@@ -233,10 +234,31 @@ def _method_lines(result: Result, job: Job, prepared: PreparedJob | None) -> lis
     ]
 
 
-def _of_life_map(analysis: Analysis) -> Iterator[Line]:
+def _of_criterion(choice: Choice, by_strain: bool) -> Iterator[Line]:
+    criterion = choice.analysis.criterion
+    mean_stress = choice.analysis.mean_stress
+    if choice.reason:
+        step = f"Choice for {choice.material.name}" if choice.material.name else "Choice"
+        yield step, "auto", f"It takes {choice_name(criterion)}, since {choice.reason}"
+    if by_strain:
+        yield "Criterion", choice_name(criterion), low_cycle.CRITERIA[choice_name(criterion)]
+    elif callable(criterion):
+        yield (
+            "Criterion",
+            choice_name(criterion),
+            "The user's function, on the plane where it is largest",
+        )
+    else:
+        yield "Criterion", criterion, CRITERIA[criterion].source
+    if callable(mean_stress):
+        yield "Mean stress", choice_name(mean_stress), "The user's function"
+    elif mean_stress is not None:
+        model = as_model(mean_stress)
+        yield "Mean stress", described(model).removeprefix("model = "), MODELS[model.model].source
+
+
+def _of_life_map(analysis: Analysis, choices: Sequence[Choice]) -> Iterator[Line]:
     method = analysis.method
-    criterion = analysis.criterion
-    mean_stress = analysis.mean_stress
     name = (
         "strain_life"
         if isinstance(method, Mapping) and "name" not in method
@@ -256,20 +278,8 @@ def _of_life_map(analysis: Analysis) -> Iterator[Line]:
             **{key: value for key, value in options.items() if key != "name"},
         }
         yield "Local strain", described(settings), _NOTCH_RULES.get(str(settings["notch_rule"]), "")
-        yield "Criterion", choice_name(criterion), low_cycle.CRITERIA[choice_name(criterion)]
-    elif callable(criterion):
-        yield (
-            "Criterion",
-            choice_name(criterion),
-            "The user's function, on the plane where it is largest",
-        )
-    else:
-        yield "Criterion", criterion, CRITERIA[criterion].source
-    if callable(mean_stress):
-        yield "Mean stress", choice_name(mean_stress), "The user's function"
-    elif mean_stress is not None:
-        model = as_model(mean_stress)
-        yield "Mean stress", described(model).removeprefix("model = "), MODELS[model.model].source
+    by_strain = name != "stress_life"
+    yield from dict.fromkeys(line for one in choices for line in _of_criterion(one, by_strain))
     if notch := analysis.notch:
         yield "Notch", described(notch), _NOTCHES.get(choice_name(notch), "")
     if link := analysis.weakest_link:

@@ -36,11 +36,9 @@ def stress_life_plan(
         raise FatigueError(
             f'criterion {criterion!r} counts strain. Set method = "strain_life", or choose another.'
         )
-    entry = (
-        from_function(criterion)
-        if callable(criterion)
-        else choose(CRITERIA, criterion, "criterion")
-    )
+    if not callable(criterion):
+        choose({"auto": None, **CRITERIA}, criterion, "criterion")
+    entry = from_function(criterion) if callable(criterion) else CRITERIA[criterion]
     if loading.is_random:
         check_criterion(entry.name)
     if (
@@ -53,7 +51,8 @@ def stress_life_plan(
         )
     if not entry.own_mean and mean_stress is None:
         raise FatigueError(
-            f'criterion {entry.name!r} needs mean_stress. Name a model such as "goodman", or "none" to ignore the mean.'
+            f'criterion {entry.name!r} needs mean_stress. Name a model such as "goodman", or "none" to ignore the '
+            'mean. Or let criterion = "auto" choose both.'
         )
     material = as_assessed(material, survival, None if entry.own_mean else mean_stress)
     if loading.is_random and mean_stress is not None:

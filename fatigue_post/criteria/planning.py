@@ -41,7 +41,7 @@ def multiaxial_plan(
         *_ratio_warnings(criterion, material),
         *_estimate_warnings(criterion, material, loading),
     ]
-    cycles = [_cycles_in(event) for event in loading.events]
+    cycles = [cycles_in(event) for event in loading.events]
     effort = 20_000.0
     first = loading.events[0]
     one_level = first.history is not None and (
@@ -108,7 +108,7 @@ def _is_whole(event: FactoredEvent) -> bool:
     return event.periodic or isinstance(event.history, Levels)
 
 
-def _cycles_in(event: FactoredEvent) -> float:
+def cycles_in(event: FactoredEvent) -> float:
     """The travel of the busiest channel; infinite if there are too many samples, and 1 where only the rows can tell."""
     if isinstance(event.history, Levels):
         return 1.0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..engine.cycles import slices
 from ..engine.peaks import tensor_norm
 from ..engine.plan import Fields
@@ -38,6 +38,14 @@ def travel(signals: Floats) -> Floats:
     """How many full-range cycles closed ``signals`` (..., samples) are worth: their path over twice their range."""
     path = np.abs(signals - np.roll(signals, 1, axis=-1)).sum(axis=-1)
     return np.asarray(path / np.maximum(2 * np.ptp(signals, axis=-1), 1e-300))
+
+
+def goes_round_again(path: Floats) -> Flags:
+    """Where a component of the stress (rows, samples, 6) that is not small makes more than one cycle."""
+    components = path.swapaxes(1, 2)
+    ranges = np.ptp(components, axis=2)
+    moves = ranges > 0.1 * ranges.max(axis=1, keepdims=True)
+    return np.asarray((moves & (travel(components) > ONE_CYCLE)).any(axis=1))
 
 
 def cycles_of_event(event: EventBlock) -> Iterator[Cycle]:
@@ -135,4 +143,4 @@ class SingleCycle:
         )
         if (matters & (length > 2 * MOST_CYCLES * width)).any():
             raise FatigueError(self.refusal)
-        return np.where(length > 2 * 1.6 * width, 1.0, 0.0)
+        return np.where((length > 2 * 1.6 * width) & goes_round_again(path), 1.0, 0.0)

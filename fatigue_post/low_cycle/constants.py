@@ -12,7 +12,7 @@ from ..errors import FatigueError
 from ..materials.curves import SNCurve
 from ..materials.estimates import Estimates, extra_hardening
 from ..materials.fkm import GROUPS
-from ..materials.fkm_nonlinear import NONLINEAR_GROUPS
+from ..materials.fkm_nonlinear import KNEE, NONLINEAR_GROUPS
 from ..materials.material import Material
 from ..materials.mean_stress import MeanStress
 from .criteria import worst_opening
@@ -24,6 +24,7 @@ _USUAL_K = 1.0
 _USUAL_S = 0.5
 _LEAST_FIT = 0.88  # of the parameter; at long lives that is a factor of 3 in life
 _TRIED_K = np.linspace(0, 5, 501)
+_ALL_LIVES = np.geomspace(0.1, 1e12, 13 * 8 + 1)
 _LOW_CYCLE_LIVES = np.geomspace(1e3, 1e5, 9)
 _HIGH_CYCLE_LIVES = np.geomspace(1e5, 1e6, 5)
 
@@ -78,6 +79,32 @@ def _add_fkm_curves(estimates: Estimates) -> None:
         estimates.add(key, values[key], f"by the FKM guideline for {name}")
 
 
+def add_p_ram_from_strain_life(estimates: Estimates, varying: bool) -> None:
+    """The curve on which ``p_ram`` returns the strain-life curve in reversed tension.
+
+    That curve flattens at long lives, but only while no larger cycles come between. Where the amplitudes are
+    ``varying``, it becomes two straight lines, as the guideline's is: through its points at 10, 1e3 and 1e5 cycles.
+    """
+    material = estimates.material
+    if material.p_ram:
+        return
+    response = _real_response(material, "criterion 'p_ram'")
+
+    def parameter(cycles: Floats) -> Floats:
+        strain = response.strain_at(cycles)
+        return np.sqrt(strain * response.stress_at(strain))
+
+    if not varying:
+        curve = SNCurve.from_table(parameter(_ALL_LIVES), _ALL_LIVES, beyond_knee="continue")
+        estimates.material = replace(material, p_ram=curve)
+        return
+    lives = KNEE * np.array([0.01, 1, 100])
+    points = parameter(lives)
+    first, second = (-np.diff(np.log(lives)) / np.diff(np.log(points))).tolist()
+    how = f"with slopes of {first:.3g} and {second:.3g}, from strain_life"
+    estimates.add("p_ram", SNCurve(float(points[1]), KNEE, first, second), how)
+
+
 def hardening_of(material: Material) -> float:
     """α, once ``with_constants`` has made any estimate."""
     return float(material.extra_hardening or 0.0)
@@ -91,9 +118,11 @@ def proof_stress(material: Material) -> float:
     return float(cyclic.coefficient * 0.002**cyclic.exponent)
 
 
-def p_ram_curve(material: Material) -> SNCurve:
-    """With the material's factors and survival probability."""
-    return material.adjust(material.need("p_ram", "criterion 'p_ram'"), "p_ram")
+def p_ram_curve(material: Material) -> tuple[SNCurve, float]:
+    """The curve with the material's factors, and what its survival probability multiplies lives by."""
+    curve = material.need("p_ram", "criterion 'p_ram'")
+    life_factor = replace(material, scatter=curve.scatter or material.scatter).strain_life_factor()
+    return curve.scaled(material.strength_factor()), life_factor
 
 
 def p_ram_sensitivity(model: MeanStress, material: Material) -> float:
@@ -125,11 +154,7 @@ def _torsion_over_tension(material: Material) -> Floats:
         material = state_at(material, "by_life_fraction", 0.5)
     elif material.by_temperature and not (material.strain_life and material.cyclic):
         material = state_at(material, "by_temperature", material.by_temperature[0].at)
-    modulus, cyclic, life = (
-        material.need(key, "criterion 'fatemi_socie'")
-        for key in ("youngs_modulus", "cyclic", "strain_life")
-    )
-    response = Response(modulus, cyclic, "none", life)
+    response = _real_response(material, "criterion 'fatemi_socie'")
     poisson = material.poissons_ratio
 
     def shear_strain(shear: Floats) -> Floats:
@@ -154,3 +179,11 @@ def _torsion_over_tension(material: Material) -> Floats:
     of_tension = (1.5 * strain - (0.5 - poisson) * stress) * worst_opening(half, half)
     of_torsion = twist * worst_opening(0 * half, sensitivity * shear)
     return np.asarray(of_torsion / of_tension)
+
+
+def _real_response(material: Material, purpose: str) -> Response:
+    """That of a specimen: no notch rule, and no factors."""
+    modulus, cyclic, life = (
+        material.need(key, purpose) for key in ("youngs_modulus", "cyclic", "strain_life")
+    )
+    return Response(modulus, cyclic, "none", life)

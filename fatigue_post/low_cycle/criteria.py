@@ -68,12 +68,13 @@ class Criterion:
 
 @dataclass(frozen=True, eq=False)
 class PRam(Criterion):
-    """P_RAM = √((σa + k σm) εa E) of the FKM guideline, on its own ``life`` curve.
+    """P_RAM = √((σa + k σm) εa E) of the FKM guideline, on its own ``life`` curve, times ``life_factor``.
 
     k = M (M + 2) with the mean-stress ``sensitivity`` M, and with M / 3 under a compressive mean.
     """
 
     life: SNCurve
+    life_factor: float
     sensitivity: float
 
     def damage(self, loops: Loops) -> Floats:
@@ -82,7 +83,7 @@ class PRam(Criterion):
         stress = np.abs(loops.normal_stress) + sensitivity * (sensitivity + 2) * mean
         strain = np.abs(loops.normal_strain(contraction=False))
         damage = self.life.law.damage(np.sqrt(np.maximum(stress, 0.0) * strain))
-        return np.where(damage > MOST_DAMAGE, np.inf, damage)
+        return np.where(damage > MOST_DAMAGE, np.inf, damage / self.life_factor)
 
     @property
     def steepest(self) -> float:
@@ -98,7 +99,7 @@ class PRam(Criterion):
 
     @property
     def curve(self) -> Curve:
-        return Curve("P_RAM curve", self.life.law.amplitude(LIVES), "P_RAM")
+        return Curve("P_RAM curve", self.life.law.amplitude(LIVES / self.life_factor), "P_RAM")
 
 
 @dataclass(frozen=True, eq=False)

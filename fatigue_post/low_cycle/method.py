@@ -161,7 +161,7 @@ def _criterion_name(criterion: str | Callable[..., Any], method: LowCycle) -> st
     if not isinstance(criterion, str) or criterion not in known:
         name = getattr(criterion, "__name__", criterion)
         raise FatigueError(
-            f"method {method.name!r} has no criterion {name!r}. {suggestion(name, known)}"
+            f"method {method.name!r} has no criterion {name!r}. {suggestion(name, ['auto', *known])}"
         )
     if criterion in ("signed_von_mises", "p_ram") and _BIAXIAL[method.biaxial]:
         raise FatigueError(
@@ -223,7 +223,7 @@ def _criterion(method: LowCycle, name: str, model: MeanStress, material: Materia
     if name == "p_ram":
         modulus, cyclic = (material.need(key, purpose) for key in ("youngs_modulus", "cyclic"))
         yielding = Yielding(modulus, cyclic, method.notch_rule, kp=method.kp)
-        return PRam(yielding, *shared, p_ram_curve(material), p_ram_sensitivity(model, material))
+        return PRam(yielding, *shared, *p_ram_curve(material), p_ram_sensitivity(model, material))
     response = _response(material, method, purpose)
     if method.name == "hybrid":
         rule = StressLife(material.need("sn", purpose).law, correction(model, material))

@@ -19,7 +19,7 @@ from .regression import columns
 from .strain_curves import CyclicCurve, StrainLife
 
 _KNEE = 1e6
-_UNIFORM_LAWS = {
+UNIFORM_LAWS = {
     "steel": "steel",
     "aluminium": "light",
     "wrought_aluminium": "light",
@@ -135,7 +135,7 @@ def uniform_material_law(
 ) -> Material:
     """Bäumel and Seeger's strain-life and cyclic curves from Rm and E in MPa, for steel, aluminium or titanium."""
     Material(tensile_strength=tensile_strength, youngs_modulus=youngs_modulus)
-    if choose(_UNIFORM_LAWS, group, "group for the Uniform Material Law") == "steel":
+    if choose(UNIFORM_LAWS, group, "group for the Uniform Material Law") == "steel":
         ductility = min(1.0, 1.375 - 125 * tensile_strength / youngs_modulus)
         if ductility <= 0:
             raise FatigueError(

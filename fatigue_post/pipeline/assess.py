@@ -18,7 +18,8 @@ from ..result import Result, Source
 from ..verdict import Scope
 from ..version import __version__
 from .job import Analysis, CriterionChoice, Exclusions, Job, Loads, Materials, MethodChoice, Nodes
-from .postprocess import LifeMap, doubt_of_changes, postprocess, scope_of
+from .overrated_shear import shear_doubts
+from .postprocess import LifeMap, doubt_of_changes, postprocess, record_of_criteria, scope_of
 from .preprocess import loading_of, preprocess
 from .solve import solve
 
@@ -79,6 +80,7 @@ def assess(
         is every node. Welds alone need none.
     mesh: where the stresses lie. Fields from ``read_model`` bring their own.
     method, criterion, mean_stress: the names of the job file. A criterion or a mean-stress model may be a function.
+        ``criterion="auto"`` chooses both for the material and the load; see ``Result.criterion``.
     nodes: "surface" (the default where ``mesh`` is given), "all", a set's name, a mask of booleans, or the solver's
         numbers as in ``result.node_id``, which count from 1 where there are no others. Also a list of sets, or
         ``{"surface_of": sets}``.
@@ -152,6 +154,8 @@ def run(job: Job, execution: Execution) -> Result:
         by_row = solve(prepared, execution)
         life_map = postprocess(prepared, by_row)
         warnings += doubt_of_changes(prepared, by_row["damage"])
+        warnings += shear_doubts(prepared, by_row, life_map.fields["damage"])
+        provenance |= record_of_criteria(prepared, life_map.fields["damage"])
 
     for found in (life_map, seams):
         if found is not None:

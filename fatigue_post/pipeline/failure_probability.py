@@ -76,6 +76,8 @@ def for_weakest_link(
                 "The weakest link needs a material, or the weld class to identify one from as curve."
             )
         return material, analysis
+    if analysis.criterion == "auto":  # the class is for the principal stress
+        analysis = replace(analysis, criterion="normal_stress")
     return _substitute(link, loading, material or Material(), analysis), replace(
         analysis, mean_stress="none"
     )

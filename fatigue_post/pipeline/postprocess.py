@@ -19,6 +19,7 @@ from ..loads.histories import Levels
 from ..mesh.stress import worst_rows
 from ..status import ASSESSED, NOT_ASSESSED, SCREENED, STATIC_FAILURE
 from ..verdict import Scope
+from ..wording import choice_name
 from .prepared import PreparedJob, Zone
 
 _HIGHEST_STRESSED = 16  # rows that are tested for yielding
@@ -81,6 +82,27 @@ def node_fields(prepared: PreparedJob, by_row: Fields) -> dict[str, NDArray[Any]
         "status": status.astype(np.int32),
         **fields,
     }
+
+
+def record_of_criteria(prepared: PreparedJob, damage: Floats) -> dict[str, Any]:
+    """For the provenance: the criterion of the most damaged node, and each choice of "auto" with its reason."""
+    record: dict[str, Any] = {
+        "criterion": choice_name(prepared.worst_zone(damage).choice.analysis.criterion)
+    }
+    chosen = dict.fromkeys(
+        (
+            choice.material.name,
+            choice_name(choice.analysis.criterion),
+            choice.analysis.mean_stress and choice_name(choice.analysis.mean_stress),
+            choice.reason,
+        )
+        for choice in (zone.choice for zone in prepared.zones)
+        if choice.reason
+    )
+    if chosen:
+        keys = ("material", "criterion", "mean_stress", "reason")
+        record["auto"] = [dict(zip(keys, values, strict=True)) for values in chosen]
+    return record
 
 
 def scope_of(prepared: PreparedJob) -> Scope:

@@ -15,6 +15,7 @@ from ..loads.histories import Levels, Spectrum
 from ..loads.loading import Loading
 from ..materials.material import Material
 from .job import Job
+from .plans import Choice
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Zone:
     material: Material
     plan: Plan
     rows: Indices
+    choice: Choice
 
     @property
     def breaking_stress(self) -> float | None:
@@ -75,6 +77,11 @@ class PreparedJob:
             for event in self.loading.events
             if not isinstance(event.history, Levels | Spectrum)
         ]
+
+    def worst_zone(self, damage: Floats) -> Zone:
+        """The zone of the most damaged node, by each node's ``damage``."""
+        known = np.nan_to_num(damage, nan=-1.0)
+        return max(self.zones, key=lambda zone: known[self.loading.node[zone.rows]].max(initial=-1))
 
     def at(self, node: int) -> tuple[Zone, Block]:
         """The zone of a node's most damaged row, and that row as a block of one."""

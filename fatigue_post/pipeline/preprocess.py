@@ -8,14 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..criteria.by_name import stress_life_plan
 from ..doubts import as_notice
-from ..engine.plan import Plan
-from ..errors import FatigueError, choose
+from ..errors import FatigueError
 from ..loads.loading import Loading
 from ..materials.material import Material
 from ..mesh.lengths import size_warnings
-from .job import METHODS, Analysis, Job
+from .job import Analysis, Job
+from .plans import Choice, plan_of
 from .prepared import PreparedJob, Zone
 from .selection import chosen_rows, material_rows
 
@@ -57,8 +56,8 @@ def _changing_temperature(analysis: Analysis) -> Floats | None:
     return changing(analysis.given_temperature)
 
 
-def preprocess(job: Job, loading: Loading) -> PreparedJob:
-    """The job's rows, their materials and plans, and any notch method."""
+def preprocess(job: Job, loading: Loading, live: bool = False) -> PreparedJob:
+    """The job's rows, their materials and plans, and any notch method. A monitor's job is ``live``."""
     analysis = job.analysis
     material = job.material
     if analysis.weakest_link is not None:
@@ -74,15 +73,18 @@ def preprocess(job: Job, loading: Loading) -> PreparedJob:
     )
     shares = material_rows(material, loading, rows)
     analysis, shares, warnings = _at_temperature(analysis, shares, loading)
+    choices = _choices(analysis, shares, loading, live)
+    shares = [(choice.material, rows) for choice, (_, rows) in zip(choices, shares, strict=True)]
+    warnings += tuple(text for choice in choices for text in choice.warnings)
     if analysis.notch is None:
         return PreparedJob(
-            job, loading, normal, _zones(analysis, shares, loading), warnings=warnings
+            job, loading, normal, _zones(choices, shares, loading), warnings=warnings
         )
 
     from ..notches.effective_stress import apply_notch
 
     if getattr(analysis.notch, "method", "") != "factor":
-        _zones(analysis, shares, loading)  # refuses before the long work on the mesh
+        _zones(choices, shares, loading)  # refuses before the long work on the mesh
     stress_life = analysis.method == "stress_life"
     notched = apply_notch(
         analysis.notch,
@@ -92,7 +94,7 @@ def preprocess(job: Job, loading: Loading) -> PreparedJob:
         stress_life=stress_life,
         mean_stress=analysis.mean_stress,
     )
-    zones = _zones(analysis, notched.shares, notched.loading)
+    zones = _zones(choices, notched.shares, notched.loading)
     return PreparedJob(
         job, notched.loading, notched.normal, zones, notched.fields, (*warnings, *notched.warnings)
     )
@@ -124,22 +126,21 @@ def _at_temperature(
     return analysis, shares, warnings
 
 
+def _choices(
+    analysis: Analysis, shares: Sequence[tuple[Material, Indices]], loading: Loading, live: bool
+) -> list[Choice]:
+    if analysis.criterion != "auto":
+        return [Choice(analysis, material) for material, _ in shares]
+    from .auto_criterion import automatic_choices
+
+    return automatic_choices(analysis, shares, loading, live)
+
+
 def _zones(
-    analysis: Analysis, shares: Sequence[tuple[Material, Indices]], loading: Loading
+    choices: Sequence[Choice], shares: Sequence[tuple[Material, Indices]], loading: Loading
 ) -> tuple[Zone, ...]:
     zones = []
-    for material, rows in shares:
-        assessed, plan = _plan(analysis, material, loading)
-        zones.append(Zone(assessed, plan, rows))
+    for choice, (material, rows) in zip(choices, shares, strict=True):
+        assessed, plan = plan_of(choice.analysis, material, loading)
+        zones.append(Zone(assessed, plan, rows, choice))
     return tuple(zones)
-
-
-def _plan(analysis: Analysis, material: Material, loading: Loading) -> tuple[Material, Plan]:
-    choices = (analysis.criterion, material, analysis.mean_stress, loading, analysis.survival)
-    if analysis.method == "stress_life":
-        return stress_life_plan(*choices)
-    if isinstance(analysis.method, str):
-        choose(METHODS, analysis.method, "method")
-    from ..low_cycle import low_cycle_plan
-
-    return low_cycle_plan(analysis.method, *choices)

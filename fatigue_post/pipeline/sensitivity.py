@@ -21,6 +21,7 @@ from ..engine.plan import Fields
 from ..engine.survey import survey
 from ..errors import FatigueError
 from ..loads.block import Block
+from ..materials.material import Material
 from ..materials.mean_stress import MODELS, Specification
 from ..result import HotSpot, Result, Source, listed_spots, source_of
 from ..tensors import von_mises
@@ -132,8 +133,14 @@ class _Reruns:
 
         job = prepared.job
         notch = job.analysis.notch
+        choice = prepared.worst_zone(result.damage).choice
+        material = job.material or prepared.zones[0].material
+        if choice.reason and isinstance(material, Material) and not material.by_temperature:
+            material = choice.material  # with what "auto" estimated
         analysis = replace(
             job.analysis,
+            criterion=choice.analysis.criterion,
+            mean_stress=choice.analysis.mean_stress if choice.reason else job.analysis.mean_stress,
             nodes=result.node_id[self.nodes],
             notch=notch
             if notch is not None and notch.varies_with_life
@@ -145,7 +152,7 @@ class _Reruns:
         )
         self.job = replace(
             job,
-            material=job.material or prepared.zones[0].material,
+            material=material,
             analysis=analysis,
             welds=(),
             fields=(),

@@ -25,7 +25,8 @@ from ..loads.loading import as_events
 from ..loads.signals import Channel
 from ..materials.material import Material
 from ..pipeline.job import Analysis, Job, Materials
-from ..pipeline.postprocess import node_fields, warnings_of
+from ..pipeline.overrated_shear import shear_doubts
+from ..pipeline.postprocess import node_fields, record_of_criteria, warnings_of
 from ..pipeline.prepared import Zone
 from ..pipeline.preprocess import loading_of, preprocess
 from ..result import Result
@@ -113,7 +114,7 @@ class Monitor:
         )
         loading = loading_of(job)
         assert loading is not None
-        prepared = preprocess(job, loading)
+        prepared = preprocess(job, loading, live=True)
         if getattr(job.analysis.notch, "method", "") == "gradient" and len(self.channels) > 1:
             prepared = replace(
                 prepared, warnings=(*prepared.warnings, warning("assumed_gradient", _GRADIENT))
@@ -267,6 +268,7 @@ class Monitor:
         prepared = self._prepared
         loading = prepared.loading
         warnings = [*loading.warnings, *prepared.warnings, *watched]
+        fields = node_fields(prepared, by_row | prepared.fields)
         if progress.samples:  # the cautions come from the stresses' shape, which a few samples show
             outline = np.hstack([progress.extremes, progress.recent[:, ::10]])
             for name in np.array(self.channels)[np.ptp(outline, axis=1) == 0].tolist():
@@ -278,11 +280,13 @@ class Monitor:
             outlined = replace(prepared, loading=replace(loading, events=(event,)))
             cautions = self._assessed(outline, lambda zone: zone.plan.damage)
             warnings += warnings_of(outlined, cautions | by_row)
+            warnings += shear_doubts(outlined, by_row, fields["damage"], live=True)
+        provenance = {"version": __version__, "allowable_damage": self.allowable_damage}
         return Result(
-            node_fields(prepared, by_row | prepared.fields),
+            fields,
             loading.mesh,
             each_once(warnings),
-            provenance={"version": __version__, "allowable_damage": self.allowable_damage},
+            provenance=provenance | record_of_criteria(prepared, fields["damage"]),
             _accepted=tuple(prepared.job.accept),
             _scope=Scope(prepared.asked_nodes, safety_asked=False),
             _stored_findings=None

@@ -1,0 +1,164 @@
+"""What a choice of criterion needs to know of a load: the shape of its stress, and whether its cycles are alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices
+from ..criteria.deviator import extreme_principals, hydrostatic
+from ..criteria.planning import cycles_in
+from ..criteria.single_cycle import MOST_SAMPLES, ONE_CYCLE, goes_round_again, travel
+from ..engine.cycles import slices
+from ..engine.peaks import tensor_norm
+from ..loads.block import Block, EventBlock
+from ..loads.factoring import FactoredEvent
+from ..loads.histories import Levels, Record, RowSamples, Spectrum
+from ..loads.loading import Loading
+from ..tensors import ENGINEERING, von_mises
+
+_NEGLIGIBLE = (
+    0.1  # of the largest swing: a stress across it, or a principal stress of the other sign
+)
+_STRESSED = 0.2  # of a material's highest swing: nodes below it have no say
+_HIGHEST = 4  # rows
+_VALUES_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class StressShapes:
+    """By row: the von Mises stress of the largest ``swing``, and how the stress departs from a uniaxial one.
+
+    It has ``shear`` where that swing has principal stresses of both signs, it ``turns`` where something else
+    alternates too, and it is ``preloaded`` where a steady stress stands across it. It has ``several_cycles`` where
+    stored steps hold more than one.
+    """
+
+    rows: Indices
+    swing: Floats
+    shear: Flags
+    turns: Flags
+    preloaded: Flags
+    several_cycles: Flags
+
+    @classmethod
+    def of(cls, loading: Loading, rows: Indices) -> StressShapes:
+        """Those of the ``rows`` that have a stress."""
+        stored = sum(getattr(field, "steps", 1) for field in loading.fields)
+        levels = sum(e.samples for e in loading.events if not isinstance(e.history, Record))
+        parts = slices(
+            len(rows), _VALUES_AT_ONCE // (6 * (stored + 3 * levels + 100 * loading.is_random))
+        )
+        blocks = (loading.block(rows[part]) for part in parts)
+        found = [_shapes(block) for block in blocks if len(block)]
+        if not found:
+            return cls(rows[:0], np.empty(0), *[np.empty(0, bool)] * 4)
+        return cls(*(np.concatenate(column) for column in zip(*found, strict=True)))
+
+    def anywhere(self, flags: Flags) -> bool:
+        """Whether a well-stressed row is marked."""
+        return bool(flags[self.swing > _STRESSED * self.swing.max(initial=0)].any())
+
+    @property
+    def highest(self) -> Indices:
+        """The few rows that swing most, rising."""
+        return np.sort(self.rows[np.argsort(-self.swing, kind="stable")[:_HIGHEST]])
+
+
+@dataclass(frozen=True)
+class LoadCharacter:
+    """What ``StressShapes`` finds at any well-stressed node, and what the histories are like.
+
+    With ``whole_cycles`` each event or level is one cycle, which needs no counting.
+    """
+
+    shear: bool
+    turns: bool
+    preloaded: bool
+    whole_cycles: bool
+    constant_amplitude: bool
+
+    @classmethod
+    def of(cls, loading: Loading, shapes: Sequence[StressShapes]) -> LoadCharacter:
+        """``shapes`` are those of each material."""
+
+        def anywhere(name: str) -> bool:
+            return any(one.anywhere(getattr(one, name)) for one in shapes)
+
+        events = loading.events
+        several = anywhere("several_cycles")
+        whole = not (several or loading.is_random) and all(
+            cycles_in(event) <= ONE_CYCLE and event.residue == "repeat" for event in events
+        )
+        constant = not several and len(events) == 1 and _has_one_amplitude(events[0])
+        return cls(anywhere("shear"), anywhere("turns"), anywhere("preloaded"), whole, constant)
+
+    @property
+    def uniaxial(self) -> bool:
+        """Whether the largest principal stress tells all."""
+        return not (self.shear or self.turns or self.preloaded)
+
+
+def _shapes(block: Block) -> tuple[Indices, Floats, Flags, Flags, Flags, Flags]:
+    swings, means = (
+        np.concatenate(tensors, axis=1)
+        for tensors in zip(*map(_swings_and_means, block.events), strict=True)
+    )
+    sizes = tensor_norm(swings)
+    size = sizes.max(axis=1)
+    largest = swings[np.arange(len(block)), sizes.argmax(axis=1)]
+
+    def stands_across(tensors: Floats) -> Flags:
+        along = np.einsum("njc,nc->nj", tensors, largest * ENGINEERING) / (size[:, None] + 1e-300)
+        across = tensor_norm(tensors) ** 2 - along**2
+        return np.asarray(across.max(axis=1) > (_NEGLIGIBLE * size) ** 2)
+
+    middle = hydrostatic(largest)
+    high, low = (middle + value for value in extreme_principals(largest))
+    shear = np.minimum(high, -low) > _NEGLIGIBLE * np.maximum(high, -low)
+    several = np.any([_holds_several_cycles(event) for event in block.events], axis=0)
+    swing = von_mises(swings).max(axis=1)
+    return block.rows, swing, shear, stands_across(swings), stands_across(means), several
+
+
+def _swings_and_means(event: EventBlock) -> tuple[Floats, Floats]:
+    """Tensors (rows, any, 6). A channel counts by its range, so that a rare peak is not lost among small cycles."""
+    if isinstance(event.history, Levels):
+        mean, sine, cosine = event.harmonics()
+        return np.concatenate([sine, cosine], axis=1), mean
+    if isinstance(event.history, Record):
+        middle, half = event.extent()
+        return event.unit * half[:, None], (event.static + event.at(middle))[:, None]
+    if isinstance(event.history, Spectrum):
+        static = event.static[:, None]
+        return event.peak_tensors() - static, static
+    path = event.path()
+    mean = path.mean(axis=1, keepdims=True)
+    return path - mean, mean
+
+
+def _holds_several_cycles(event: EventBlock) -> Flags:
+    if not isinstance(event.history, RowSamples):
+        return np.zeros(len(event.unit), bool)
+    return goes_round_again(event.path())
+
+
+def _has_one_amplitude(event: FactoredEvent) -> bool:
+    """Sines, one level, or a short record in which nearly all of each channel's travel is in full swings."""
+    history = event.history
+    if history is None or event.periodic:
+        return True
+    if isinstance(history, Levels):
+        return history.samples == 1
+    if isinstance(history, Spectrum) or event.samples > MOST_SAMPLES:
+        return False
+    for channel in np.concatenate(list(history.pieces()), axis=2)[0]:
+        margin = _NEGLIGIBLE * np.ptp(channel)
+        at_top = channel >= channel.max() - margin
+        ends = at_top[at_top | (channel <= channel.min() + margin)]
+        swings = np.count_nonzero(ends != np.roll(ends, 1))
+        if travel(channel) > ONE_CYCLE * swings / 2:
+            return False
+    return True
