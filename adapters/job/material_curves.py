@@ -18,6 +18,7 @@ from fatigue_post.materials import (
     fkm_material,
     uniform_material_law,
 )
+from fatigue_post.materials.fkm_nonlinear import NONLINEAR_GROUPS
 
 from .messages import within
 from .section import Section
@@ -134,6 +135,8 @@ class SNSection(Curve):
         purpose = f'estimate = "{self.estimate}"'
         group, strength = (constants.need(name, purpose) for name in ("group", "tensile_strength"))
         curve: SNCurve | None = getattr(fkm_material(group, strength), key, None)
+        if key == "p_ram" and group in NONLINEAR_GROUPS:
+            curve = NONLINEAR_GROUPS[group].p_ram(strength)
         if curve is None or (self.estimate == "tensile_test" and key != "sn"):
             raise FatigueError(f"{purpose} does not give this curve. Give its constants.")
         if self.estimate == "fkm":
