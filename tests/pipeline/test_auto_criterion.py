@@ -219,6 +219,17 @@ def test_a_monitor_follows_the_normal_stress_and_doubts_it_in_shear(tensor, code
     assert result.damage == pytest.approx(batch.damage, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("tensor", "criterion", "rms"), [(UNIAXIAL, "normal_stress", 50), (SHEAR, "von_mises", 50 * 3**0.5)]
+)
+def test_a_psd(tensor, criterion, rms):
+    load = fp.Load(tensor, psd=fp.PSD([90, 110], [125, 125], "MPa^2/Hz"))
+    result = auto(load, STEEL, duration=60)
+    assert result.criterion == criterion and result.rms_stress[0] == pytest.approx(rms, rel=1e-3)
+    doubts = [text.code for text in default(load, STEEL, duration=60).doubts]
+    assert doubts == ["shear_overrated"] * (criterion == "von_mises")
+
+
 def default(loads, material, **keys):
     return fp.assess(loads, material, **{"mean_stress": "goodman", **keys})
 
