@@ -11,6 +11,9 @@ from . import lazy
 if TYPE_CHECKING:
     from .comparison import compare
     from .counting.rainflow import Cycles, rainflow
+    from .cracks.crack import Crack
+    from .cracks.fracture import MasterCurve, centre_crack_j
+    from .cracks.laws import GrowthLaw
     from .cracks.measured_growth import fit_growth_law, growth_rates
     from .cracks.measured_j import measured_j
     from .cracks.pit import Pit
@@ -77,6 +80,9 @@ else:
             "cracks.measured_growth": ("fit_growth_law", "growth_rates"),
             "cracks.measured_j": ("measured_j",),
             "cracks.pit": ("Pit",),
+            "cracks.crack": ("Crack",),
+            "cracks.fracture": ("MasterCurve", "centre_crack_j"),
+            "cracks.laws": ("GrowthLaw",),
             "criteria.custom": ("CycleStress",),
             "engine.safety": ("Safety",),
             "errors": ("FatigueError",),
@@ -141,6 +147,7 @@ __all__ = [
     "BlockProgramme",
     "CellBlock",
     "Channel",
+    "Crack",
     "CrossSpectrum",
     "CycleStress",
     "Cycles",
@@ -150,9 +157,11 @@ __all__ = [
     "Event",
     "FatigueError",
     "Finish",
+    "GrowthLaw",
     "Harmonic",
     "Load",
     "LowCycle",
+    "MasterCurve",
     "Material",
     "MeanStress",
     "Mesh",
@@ -175,6 +184,7 @@ __all__ = [
     "allowed_amplitude",
     "assess",
     "butt_weld_kt",
+    "centre_crack_j",
     "choose_beyond_knee",
     "clamped_bar",
     "compare",

@@ -96,6 +96,8 @@ def shortest_life(result: Result) -> float:
 
 def _decades(result: Result) -> Floats:
     lives = [result.fields[name] for name in ("life", "weld_life") if name in result.fields]
+    if not lives and "crack_life" in result.fields:
+        lives = [result.crack_life]
     if not lives:
         raise FatigueError("A result has no life by node. Compare the lives of its welds.")
     with np.errstate(divide="ignore"):

@@ -18,6 +18,7 @@ from .status import SCREENED
 from .verdict import Finding, Scope, Verdict, findings_of, verdict_from
 
 if TYPE_CHECKING:
+    from .cracks.outcome import CrackGrowth
     from .explanation.explanation import Explanation
     from .pipeline.job import Job
     from .pipeline.prepared import PreparedJob
@@ -69,6 +70,7 @@ class Result:
     _scope: Scope = field(default_factory=Scope)
     _source: Source | None = None
     _stored_findings: tuple[Finding, ...] | None = None
+    cracks: tuple[CrackGrowth, ...] = ()
 
     def __getattr__(self, name: str) -> NDArray[Any]:
         fields = vars(self).get("fields", {})
@@ -108,8 +110,9 @@ class Result:
 
     @property
     def min_life(self) -> float:
-        """The shortest life of any node or weld."""
-        return float(np.fmin.reduce(self._assessed("life", "life"), initial=np.nan))
+        """The shortest life of any node, weld or crack."""
+        lives = np.append(self._assessed("life", "life"), [crack.life for crack in self.cracks])
+        return float(np.fmin.reduce(lives, initial=np.nan))
 
     def _assessed(self, name: str, of_seam: str) -> NDArray[Any]:
         return np.append(self.fields.get(name, []), [getattr(seam, of_seam) for seam in self.welds])
@@ -192,6 +195,7 @@ class Result:
         rows += [
             (f"weld {seam.name}: {seam.verdict}", seam.max_damage, seam.life) for seam in self.welds
         ]
+        rows += [(f"crack {one.name}: {one.ended_by}", np.nan, one.life) for one in self.cracks]
         head = (
             f"<tr><th>Place</th><th>Damage</th><th>Life ({html.escape(self.life_unit)})</th></tr>"
         )
@@ -255,8 +259,9 @@ def _findings(result: Result) -> tuple[Finding, ...]:
         text.startswith("Not assessed") for text in result.warnings
     ):
         scope = replace(scope, gaps_anywhere=True)
+    allowable = allowable_damage(result)
     return findings_of(
-        result.fields, result.mesh, result.welds, allowable_damage(result), scope, result._accepted
+        result.fields, result.mesh, result.welds, allowable, scope, result._accepted, result.cracks
     )
 
 
@@ -264,11 +269,16 @@ def judgement(result: Result) -> dict[str, Any]:
     """The verdict, the doubts and what they rest on, as entries for the record in a result's file."""
     codes = [[as_notice(text).code, as_notice(text).is_doubt] for text in result.warnings]
     findings = [[finding.kind, finding.text, finding.word] for finding in _findings(result)]
-    return {
+    entries: dict[str, Any] = {
         "verdict": result.verdict,
         "doubts": list(result.doubts),
         "grounds": {"warnings": codes, "accepted": list(result._accepted), "findings": findings},
     }
+    if result.cracks:
+        from .cracks.outcome import stored
+
+        entries["cracks"] = [stored(crack) for crack in result.cracks]
+    return entries
 
 
 def with_judgement(result: Result) -> Result:
@@ -279,6 +289,10 @@ def with_judgement(result: Result) -> Result:
     grounds = provenance.pop("grounds", None)
     if grounds is None:
         return result
+    if cracks := provenance.pop("cracks", None):
+        from .cracks.outcome import restored
+
+        result = replace(result, cracks=tuple(map(restored, cracks)))
     pairs = zip(result.warnings, grounds["warnings"], strict=True)
     return replace(
         result,

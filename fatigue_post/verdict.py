@@ -17,6 +17,7 @@ from .status import ASSESSED, NOT_ASSESSED, SCREENED, STATIC_FAILURE
 from .wording import counted, number
 
 if TYPE_CHECKING:
+    from .cracks.outcome import CrackGrowth
     from .welds import Seam
 
 NodeFields: TypeAlias = Mapping[str, NDArray[Any]]
@@ -70,6 +71,7 @@ def findings_of(
     allowable: float,
     scope: Scope,
     accepted: Collection[str],
+    cracks: Sequence[CrackGrowth] = (),
 ) -> tuple[Finding, ...]:
     """What the numbers say. A pass says what it covers, unless that is the whole surface."""
     findings: list[Finding] = []
@@ -80,11 +82,13 @@ def findings_of(
     findings += _of_seams(seams, "seam_not_assessed" in accepted)
     if not seams and "weld_damage" in fields:
         findings.append(_of_stored_toes(fields, allowable))
+    findings += (_of_crack(crack, scope) for crack in cracks)
     if not findings:
         return (Finding(OPEN, "The result holds no damage.", "Not assessed"),)
     if "damage" not in fields:
+        covered = "welds" if not cracks else "welds and cracks" if seams else "cracks"
         findings.append(
-            Finding(PASS, "The base material was not assessed.", "Pass, for the welds only")
+            Finding(PASS, "The base material was not assessed.", f"Pass, for the {covered} only")
         )
     return tuple(findings)
 
@@ -206,6 +210,17 @@ def _of_seams(seams: Sequence[Seam], gaps_accepted: bool) -> Iterator[Finding]:
         )
     if passed := named("pass"):
         yield Finding(PASS, f"Welds that pass: {passed}")
+
+
+def _of_crack(crack: CrackGrowth, scope: Scope) -> Finding:
+    subject = f"Crack {crack.name!r}"
+    end = f"by {crack.ended_by.replace('_', ' ')}, at a size of {number(crack.depth)} mm"
+    if crack.verdict == "fail":
+        return Finding(FAIL, f"{subject} does not last the job: it ends {end}.", "Fail")
+    if scope.lone_cycle and crack.ended_by != "arrest":
+        text = f"The job is one cycle, under which {crack.name!r} grows. Give repeats to say what life is needed."
+        return Finding(OPEN, text, "Finite life")
+    return Finding(PASS, f"{subject} outlasts the job, and then ends {end}.")
 
 
 def _of_stored_toes(fields: NodeFields, allowable: float) -> Finding:

@@ -87,7 +87,8 @@ def is_whole(tables):
     if not all("file" in history for history in ([histories] if isinstance(histories, dict) else histories)):
         return False  # a job for the monitor
     has_stress = tables.keys() >= {"model", "load"} or ("history" in tables and "model" not in tables)
-    return has_stress and (tables.keys() >= {"material", "analysis"} or "weld" in tables)
+    has_stress |= tables.keys() >= {"crack", "load"}
+    return has_stress and (tables.keys() >= {"material", "analysis"} or tables.keys() & {"weld", "crack"})
 
 
 def run_commands(code):

@@ -121,6 +121,10 @@ def result_fields():
         result = fp.assess(fp.Load(unit, sine=fp.Sine(1)), material, mesh=mesh, mean_stress="none", **choice)
         yield from (f"field {name}" for name in result.fields)
         yield from (f"seam.{name}" for seam in result.welds for name in dir(seam) if name[0] != "_")
+    crack = fp.Crack(0.1, 0.2, "BS 7910 simple", thickness=2)
+    result = fp.assess(fp.Load(unit, sine=fp.Sine(1)), mesh=mesh, cracks=crack, fields=["crack_life"])
+    yield from (f"field {name}" for name in result.fields)
+    yield from (f"crack.{name}" for name in dir(result.cracks[0]) if name[0] != "_")
     random = fp.Load(unit, psd=fp.PSD([1, 2], [1, 1], "1/Hz"))
     yield from (f"field {name}" for name in fp.assess(random, material, duration=1, mean_stress="none").fields)
 

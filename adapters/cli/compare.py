@@ -102,7 +102,7 @@ def _from_vtu(path: Path) -> "Result":
     try:
         record = json.loads(found[1])
         mesh = replace(model.mesh, length_unit=record["length_unit"])
-        lives = [name for name in model.scalars if name in ("life", "weld_life")]
+        lives = [name for name in model.scalars if name in ("life", "weld_life", "crack_life")]
         fields = {
             "node_id": mesh.node_ids,
             **{name: restored(name, model.scalar(name)) for name in lives},

@@ -35,6 +35,7 @@ def summary_of(result: Result) -> dict[str, Any]:
             {"set": name, **_spot(result, spot)} for name, spot in result.worst_by_set().items()
         ],
         "welds": [],
+        "cracks": [],
         "warnings": result.warnings,
         "doubts": result.doubts,
         "doubt_codes": [doubt.code for doubt in result.doubts],
@@ -49,6 +50,10 @@ def summary_of(result: Result) -> dict[str, Any]:
         }
     if "auto" in result.provenance:
         summary["auto"] = result.provenance["auto"]
+    if result.cracks:
+        from fatigue_post.cracks import outcome
+
+        summary["cracks"] = [outcome.summary_of(crack) for crack in result.cracks]
     if "safety_factor" in result.fields:
         summary["max_utilisation"] = np.fmax.reduce(result.utilisation)
         summary["min_safety_factor"] = np.fmin.reduce(result.safety_factor)
@@ -116,12 +121,20 @@ def print_summary(result: Result) -> None:
         model = f" with {choice['mean_stress']}" if choice["mean_stress"] else ""
         material = f" for {choice['material']}" if choice["material"] else ""
         say(f"Criterion{material}: {choice['criterion']}{model}, since {choice['reason']}.")
+    if result.cracks:
+        from ..job.crack_output import crack_tables
+
+        for table in crack_tables(result.cracks, unit):
+            _print_rows(*table)
     counts = [
         f"{count} {name.replace('_', ' ')}" for name, count in summary["nodes"].items() if count
     ]
     if counts and result.mesh:
         say(f"Nodes: {', '.join(counts)}")
-    say(f"Largest damage {result.max_damage:.4g}; shortest life {result.min_life:.4g} {lasting}")
+    damage = f"Largest damage {result.max_damage:.4g}; shortest"
+    if result.cracks and np.isnan(result.max_damage):
+        damage = "Shortest"
+    say(f"{damage} life {result.min_life:.4g} {lasting}")
     if "min_safety_factor" in summary:
         say(f"Smallest safety factor {summary['min_safety_factor']:.4g}")
     if link := summary.get("weakest_link"):

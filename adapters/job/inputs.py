@@ -96,11 +96,17 @@ class Inputs:
             with within("[weakest_link]"):
                 link = file.weakest_link.build() if file.weakest_link else None
             welds = tuple(self._welds(signals))
+            cracks = []
+            for number, crack in enumerate(file.crack, 1):
+                with within(file.place("crack", number)):
+                    cracks.append(crack.build())
             events = self.events(signals)
             section = file.analysis or AnalysisSection.model_construct()
             with within("[analysis]"):
                 choices = section.choices(self.model)
-                if material is not None or section.given_temperature is not None:
+                if (
+                    material is not None and (choices or not cracks)
+                ) or section.given_temperature is not None:
                     stresses = [getattr(stress, "name", "") for stress in self._stresses.values()]
                     method = Analysis(method=choices.get("method", "stress_life"))
                     followed = events if method.follows_temperature else ()
@@ -115,6 +121,7 @@ class Inputs:
                 material=material,
                 analysis=Analysis(**choices, notch=notch, weakest_link=link),
                 welds=welds,
+                cracks=tuple(cracks),
                 symmetry=[plane.given() for plane in file.model.symmetry] if file.model else (),
                 allowable_damage=section.allowable_damage,
                 life_per_pass=section.length_of_a_pass,

@@ -124,6 +124,10 @@ def _check(inputs: Inputs) -> None:
         raise FatigueError(
             "a monitor follows static loads, not modes or a PSD. Run the job on the record."
         )
+    if job.crack:
+        raise FatigueError(
+            "a monitor does not grow cracks. Remove [[crack]], or run the record as a job."
+        )
     if len(job.events) > 1 or job.schedule:
         raise FatigueError(
             "a monitor follows one record, not a duty cycle. Keep the [[history]] that is on the rig."

@@ -36,6 +36,7 @@ class OutputSection(Section):
     """The files to write. None may be an input.
 
     Welds go beside the first `file`: for `life.vtu`, to `life.seams.csv`, `life.toes.csv` and `life.toes.vtu`.
+    Cracks go to `life.cracks.csv` and `life.growth.csv`.
     """
 
     file: Annotated[list[JobPath], Field(min_length=1), Several] | None = Field(
@@ -44,7 +45,7 @@ class OutputSection(Section):
     )
     fields: Annotated[tuple[str, ...], Several] = Field(
         (),
-        description="Further fields: `max_stress`, `min_stress`, `equivalent_amplitude`, `damage_by_event`.",
+        description="Any of `max_stress`, `min_stress`, `equivalent_amplitude`, `damage_by_event`, `crack_life`.",
     )
     report: JobPath | None = Field(None, description="A report as one `.html` file.")
     virtual_gauges: VirtualGaugesSection | None = Field(
@@ -61,6 +62,7 @@ class OutputSection(Section):
         has_nodes: bool,
         has_welds: bool,
         events: Sequence[str] = (),
+        has_cracks: bool = False,
     ) -> list[Output]:
         """What is to be written, the life map first. Welds that are read from channels alone have no nodes."""
         from ..fe import check_output
@@ -82,6 +84,8 @@ class OutputSection(Section):
                 )
         if has_welds:
             outputs += _weld_outputs(files[0], has_nodes)
+        if has_cracks:
+            outputs.append(_crack_output(files[0]))
         if self.report:
             if self.report.suffix.lower() not in (".html", ".htm"):
                 raise FatigueError(
@@ -121,6 +125,14 @@ def _weld_outputs(life_map: Path, has_nodes: bool) -> list[Output]:
                 temporary.write_text(record(result, indent=2) + "\n", encoding="utf-8")
 
     return [Output("file", files if has_nodes else [*files[:2], provenance], write)]
+
+
+def _crack_output(life_map: Path) -> Output:
+    from .crack_output import crack_files, write_cracks
+
+    return Output(
+        "file", crack_files(life_map), lambda result: write_cracks(life_map, result.cracks)
+    )
 
 
 def _write_report(path: Path, result: Result) -> None:

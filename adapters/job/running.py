@@ -121,13 +121,14 @@ def _checked_outputs(inputs: Inputs) -> list[Output]:
     job = inputs.job
     with within(job.label), within("[output]", " "):
         section = job.output or OutputSection.model_construct()
-        has_nodes = inputs.has_model or bool(job.material)
+        has_nodes = inputs.has_model or bool(job.material or job.crack)
         outputs = section.outputs(
             job.folder,
             inputs.has_model,
             has_nodes,
             bool(job.weld),
             [event.name for event in job.events],
+            bool(job.crack),
         )
         check_outputs(outputs, [*inputs.files, *filter(None, [job.origin])])
     return outputs

@@ -16,6 +16,7 @@ from fatigue_post.loads.schedule import places_in
 from ..files import PathLike
 from ..tables.names import folded
 from .analysis import AnalysisSection
+from .crack import CrackSection
 from .history import HistorySection, ScheduleSection
 from .load import LoadSection
 from .material import MaterialSection
@@ -48,7 +49,7 @@ class JobFile(Section):
         (), description="The loads, which add."
     )
     material: MaterialSection | None = Field(
-        None, description="The material. A job of welds alone has none."
+        None, description="The material. Welds need none, and cracks only its strength."
     )
     analysis: AnalysisSection | None = Field(
         None, description="The method, criterion and mean-stress model."
@@ -58,6 +59,9 @@ class JobFile(Section):
         None, description="The probability that the whole part fails."
     )
     weld: Annotated[tuple[WeldSection, ...], Several] = Field((), description="The welds.")
+    crack: Annotated[tuple[CrackSection, ...], Several] = Field(
+        (), description="The flaws to grow."
+    )
     output: OutputSection | None = Field(None, description="The files to write.")
 
     _origin: Path | None = PrivateAttr(None)
@@ -169,12 +173,12 @@ def _checked(
 def _check_tables(job: JobFile) -> None:
     has_life_map = job.material or job.weakest_link
     if not job.load and (
-        has_life_map or not job.weld or any(weld.needs_model for weld in job.weld)
+        has_life_map or job.crack or not job.weld or any(weld.needs_model for weld in job.weld)
     ):
         raise FatigueError(
             "[[load]] is missing. Add one for each FE step that acts, with its step and channel."
         )
-    if not has_life_map and not job.weld:
+    if not has_life_map and not job.weld and not job.crack:
         raise FatigueError(
             "[material] is missing. Add it, with an S-N curve or a name from the library."
         )

@@ -38,6 +38,11 @@ _NOTCH_RULES = {
     "none": "The stresses are taken as real",
     "solver": "Stress and strain as the elastic-plastic run stored them",
 }
+_OF_CRACK = {
+    "handbook": "K of Newman and Raju (1984), Tada, Feddersen, Bowie or ASTM",
+    "weight_function": "Newman and Raju (1984), with the weight functions of Shen and Glinka (1991) or Bueckner",
+    "structural_stress_mk": "Newman and Raju (1984) or Tada, times Maddox's Mk as in BS 7910",
+}
 _UNITS = {
     "tensile_strength": "MPa",
     "yield_strength": "MPa",
@@ -87,6 +92,10 @@ def setup_of(result: Result) -> dict[str, Any]:
         "welds": [
             (weld.name, described({k: v for k, v in _given(weld) if k not in unlisted}))
             for weld in job.welds
+        ],
+        "cracks": [
+            (crack.name, described({k: v for k, v in _given(crack) if k != "name"}))
+            for crack in job.cracks
         ],
         "methods": _method_lines(result, job, source.prepared),
     }
@@ -212,6 +221,10 @@ def _method_lines(result: Result, job: Job, prepared: PreparedJob | None) -> lis
     )
     lines += [
         (f"Weld: {weld}", f"{method}, {curve}", source) for weld, method, curve, source in seams
+    ]
+    lines += [
+        (f"Crack: {crack.name}", f"{crack.method}, {crack.law}", _OF_CRACK[crack.method])
+        for crack in result.cracks
     ]
     residues = [job.residue]
     if prepared:

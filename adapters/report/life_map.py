@@ -36,6 +36,10 @@ class LifeMap:
         self.life, self.toes = (
             np.asarray(result.fields.get(name, nothing), float) for name in ("life", "weld_life")
         )
+        self.notes: list[str] = []
+        if "life" not in result.fields and "crack_life" in result.fields:
+            self.life = np.asarray(result.crack_life, float)
+            self.notes.append("The colours are the life of the flaw, were it at each node.")
         self.seams = [
             seam.profile for seam in result.welds if np.isfinite(seam.profile["position"]).any()
         ]
@@ -44,7 +48,6 @@ class LifeMap:
         )
         with np.errstate(divide="ignore"):
             self.skin = skin = skin_of(self.mesh, 1 / self.life)
-        self.notes: list[str] = []
         if skin.thinned:
             self.notes.append(
                 f"The surface is thinned to {counted(len(skin.nodes), 'point')}. The worst nodes are all kept; "
@@ -71,6 +74,8 @@ class LifeMap:
         marks = [
             (str(place), self.mesh.points[spot.index]) for place, spot in enumerate(self.spots, 1)
         ]
+        cracks = enumerate(self.result.cracks, 1)
+        marks += [(f"C{place}", np.array(one.position)) for place, one in cracks if one.position]
         view.finish(
             marks
             + [(f"W{place}", np.array(seam.position)) for place, seam in seams if seam.position]

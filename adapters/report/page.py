@@ -24,7 +24,9 @@ from fatigue_post.result import accepted_doubts, allowable_damage, verdict_of
 from fatigue_post.version import __version__
 from fatigue_post.wording import counted, number, vector
 
+from ..job.crack_output import crack_tables
 from . import inputs, spot_plots
+from .crack_plots import crack_diagram, crack_size
 from .evidence import Evidence
 from .life_map import MOST_FLAGGED_SEAMS, LifeMap
 from .plots import life_range, seam_damage
@@ -143,6 +145,11 @@ def page_of(evidence: Evidence, title: str | None, pages: int, reruns: bool) -> 
         "seam_plots": {
             seam.name: plots.of(seam_damage, seam) for seam in by_risk[:_MOST_SEAM_PLOTS]
         },
+        "crack_tables": crack_tables(result.cracks, result.life_unit),
+        "crack_plots": [
+            (plots.of(crack_size, crack, result.life_unit), plots.of(crack_diagram, crack))
+            for crack in result.cracks
+        ],
         "flagged_seams": MOST_FLAGGED_SEAMS,
         "sensitivity": _shown(varied),
         "setup": _shown(lambda: inputs.setup_of(result)),

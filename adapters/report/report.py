@@ -9,6 +9,7 @@ from fatigue_post.result import Result
 
 from ..files import PathLike, replacing
 from . import spot_plots
+from .crack_plots import crack_diagram, crack_size
 from .evidence import Evidence
 from .life_map import LifeMap
 from .page import page_of
@@ -16,6 +17,8 @@ from .plots import life_range, seam_damage
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+    from fatigue_post.cracks.outcome import CrackGrowth
 
 _MOST_HOT_SPOTS = 10
 
@@ -96,6 +99,17 @@ class Report:
         return seam_damage(
             choose({seam.name: seam for seam in self._evidence.result.welds}, name, "seam")
         )
+
+    def crack(self, name: str) -> Figure:
+        """A crack's size against its life."""
+        return crack_size(self._crack(name), self._evidence.result.life_unit)
+
+    def assessment_diagram(self, name: str) -> Figure:
+        """A crack's path on the failure assessment diagram."""
+        return crack_diagram(self._crack(name))
+
+    def _crack(self, name: str) -> CrackGrowth:
+        return choose({crack.name: crack for crack in self._evidence.result.cracks}, name, "crack")
 
     def sensitivity(self) -> Figure:
         """The shortest life under ±10 % load, and under the other criteria and mean-stress models that apply."""

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, as_floats
 from ..errors import FatigueError, choose, finite, positive, suggestion
 from . import rates
+from .rates import Constants
 
 MM_IN = {"mm": 1.0, "m": 1000.0}
 ROOT_MM_PER_ROOT_M = math.sqrt(1000)
@@ -129,9 +130,9 @@ class GrowthLaw:
         return growth.reshape(k_range.shape)[()] / length
 
     @cached_property
-    def _constants(self) -> rates.Constants:
+    def _constants(self) -> Constants:
         nothing = np.zeros((0, 0))
-        plain = rates.Constants(
+        plain = Constants(
             rates.PARIS, 0.0, 3.0, 0.0, self.cut_off, 1.0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0, nothing
         )
         if self.model in _SIMPLE:
@@ -222,12 +223,12 @@ def as_law(law: object) -> GrowthLaw:
     return GrowthLaw(**law)
 
 
-def constants_of(law: GrowthLaw) -> rates.Constants:
+def constants_of(law: GrowthLaw) -> Constants:
     """The law in mm, for the kernels."""
     return law._constants
 
 
-def feels_mean(law: rates.Constants) -> bool:
+def feels_mean(law: Constants) -> bool:
     """Whether the level of a cycle matters, and not its range alone."""
     one_curve = law.model == rates.TABLE and law.table.shape[1] == 2
     return law.cut_off or not (one_curve or law.model in (rates.PARIS, rates.TWO_STAGE))

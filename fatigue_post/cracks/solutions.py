@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 
 Size: TypeAlias = Floats | float
 
@@ -30,14 +30,14 @@ def _root_secant(share: Size) -> Floats:
     return np.asarray(np.cos(np.pi / 2 * np.minimum(share, _NEARLY_ALL)) ** -0.5)
 
 
-def _ellipse(depth: Size, half_length: Size) -> tuple[Floats, Floats, Floats]:
+def _ellipse(depth: Size, half_length: Size) -> tuple[Floats, Flags, Floats]:
     """The short axis over the long one, whether the depth is the long one, and √(πa/Q)."""
     aspect = np.asarray(depth / half_length)
     short = np.minimum(aspect, 1 / aspect)
     return short, aspect > 1, np.sqrt(np.pi * depth / (1 + 1.464 * short**1.65))
 
 
-def _bending_factors(r: Floats, deep: Floats, alpha: Floats) -> tuple[Floats, Floats]:
+def _bending_factors(r: Floats, deep: Flags, alpha: Floats) -> tuple[Floats, Floats]:
     """Newman and Raju's H₂ and H₁ of a surface crack. ``r`` is c/a where the crack is ``deep``."""
     r75 = r**0.75
     deepest = np.where(

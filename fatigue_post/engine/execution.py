@@ -116,8 +116,12 @@ class Execution:
         rows: Indices | None = None,
         normal: Floats | None = None,
         job_rows: int | None = None,
+        together: int = 1,
     ) -> Fields:
-        """Fields for all rows of the loading: NaN but at those of ``rows`` (rising) that have a stress."""
+        """Fields for all rows of the loading: NaN but at those of ``rows`` (rising) that have a stress.
+
+        Each run of so many rows stays ``together`` in one block.
+        """
         rows = np.arange(loading.rows) if rows is None else rows
         normal = np.broadcast_to(np.nan, (loading.rows, 3)) if normal is None else normal
         stage = next(self._stages)
@@ -146,7 +150,7 @@ class Execution:
             gather(size, future.result())
 
         with self._pool((assessor, loading.events, job_rows or len(rows))) as (submit, workers):
-            for part in slices(len(rows), _rows_per_block(assessor, loading)):
+            for part in slices(len(rows), together * _rows_per_block(assessor, loading)):
                 key = f"{stage}-{hashlib.sha256(rows[part].tobytes()).hexdigest()[:24]}"
                 kept = self.checkpoint.load(key) if self.checkpoint else None
                 present, values = (rows[:0], []) if kept else loading.read(rows[part])

@@ -24,6 +24,7 @@ from .preprocess import loading_of, preprocess
 from .solve import solve
 
 if TYPE_CHECKING:
+    from ..cracks.crack import Crack
     from ..materials.mean_stress import Specification
     from ..notches import Notch, WeakestLink
     from ..welds import Seams, Weld
@@ -62,6 +63,7 @@ def assess(
     screening: float | None = None,
     notch: Notch | None = None,
     welds: Weld | Sequence[Weld] = (),
+    cracks: Crack | Sequence[Crack] = (),
     symmetry: Sequence[Mapping[str, ArrayLike]] = (),
     weakest_link: WeakestLink | None = None,
     life_per_pass: tuple[float, str] | None = None,
@@ -96,11 +98,12 @@ def assess(
     safety: adds ``utilisation`` and ``safety_factor``, which sines always have.
     diagnostics: adds ``biaxiality`` and ``non_proportionality``; by default, where several loads vary.
     screening: skips nodes that are proven to lie below this share of the worst damage.
-    notch, welds, weakest_link: see ``Notch``, ``Weld`` and ``WeakestLink``.
-    symmetry: for welds, the planes at which the model is cut: ``[{"point": [0, 0, 0], "normal": [0, 1, 0]}]``.
+    notch, welds, cracks, weakest_link: see ``Notch``, ``Weld``, ``Crack`` and ``WeakestLink``.
+    symmetry: for welds and cracks, the planes at which the model is cut:
+        ``[{"point": [0, 0, 0], "normal": [0, 1, 0]}]``.
     life_per_pass: what one pass of the job stands for, such as ``(500, "km")``; lives are then in that unit.
     accept: the codes of doubts that do not apply, such as ``["one_face"]``. They stay among the warnings.
-    fields: adds any of "max_stress", "min_stress", "equivalent_amplitude" and "damage_by_event".
+    fields: adds any of "max_stress", "min_stress", "equivalent_amplitude", "damage_by_event" and "crack_life".
     threads, client: run on this many threads (all cores by default), or through a Dask client.
     progress, checkpoint: called with (done, total); and an object that keeps finished blocks, for resuming.
     """
@@ -129,6 +132,7 @@ def assess(
         material=material,
         analysis=analysis,
         welds=tuple(welds) if isinstance(welds, Sequence) else (welds,) if welds else (),
+        cracks=tuple(cracks) if isinstance(cracks, Sequence) else (cracks,),
         symmetry=symmetry,
         allowable_damage=allowable_damage,
         life_per_pass=life_per_pass,
@@ -157,7 +161,14 @@ def run(job: Job, execution: Execution) -> Result:
         warnings += shear_doubts(prepared, by_row, life_map.fields["damage"])
         provenance |= record_of_criteria(prepared, life_map.fields["damage"])
 
-    for found in (life_map, seams):
+    grown = None
+    if job.cracks and prepared:
+        from .cracks import grow_cracks
+
+        fields["node_id"] = prepared.node_ids
+        grown = grow_cracks(job, life_map.fields.get("damage"), execution)
+
+    for found in (life_map, seams, grown):
         if found is not None:
             fields |= found.fields
             warnings += found.warnings
@@ -172,6 +183,7 @@ def run(job: Job, execution: Execution) -> Result:
         provenance,
         job.life_unit,
         life_map.weakest_link["failure_probability"] if life_map.weakest_link else None,
+        cracks=grown.cracks if grown else (),
         _accepted=tuple(job.accept),
         _scope=scope_of(prepared) if prepared else Scope(),
         _source=Source(job, prepared, execution.threads),

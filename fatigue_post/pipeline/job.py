@@ -22,6 +22,7 @@ from ..vibration.modes import Modes
 from ..vibration.spectral import METHODS as SPECTRAL_METHODS
 
 if TYPE_CHECKING:
+    from ..cracks.crack import Crack
     from ..criteria.custom import CycleStress
     from ..low_cycle import LowCycle
     from ..materials.mean_stress import Specification
@@ -46,6 +47,7 @@ FIELDS = {
     "min_stress": "The lowest principal stress at any time",
     "equivalent_amplitude": "The fully reversed amplitude of equal life of the worst cycle",
     "damage_by_event": "The damage of each event, as damage_<name>",
+    "crack_life": "The life of a crack's flaw, were it at each node",
 }
 
 
@@ -142,6 +144,7 @@ class Job:
     material: Materials | None = None
     analysis: Analysis = field(default_factory=Analysis)
     welds: tuple[Weld, ...] = ()
+    cracks: tuple[Crack, ...] = ()
     symmetry: Sequence[Mapping[str, ArrayLike]] = ()
     allowable_damage: float = 1.0
     life_per_pass: tuple[float, str] | None = None
@@ -159,7 +162,9 @@ class Job:
         )
         for name in self.fields:
             choose(FIELDS, name, "name in fields:")
-            if not self.has_base_material:
+            if name == "crack_life" and not self.cracks:
+                raise FatigueError("fields: crack_life maps a flaw. Add a crack, or remove it.")
+            if name != "crack_life" and not self.has_base_material:
                 raise FatigueError(
                     f"fields: {name} belongs to the base material. Give a material, or remove it."
                 )
@@ -173,30 +178,46 @@ class Job:
             raise FatigueError(
                 f"mesh must be a Mesh, not a {type(self.mesh).__name__}. Take it from read_model(...).mesh."
             )
-        if self.symmetry and not any(getattr(weld, "needs_model", False) for weld in self.welds):
+        welds_on_model = any(getattr(weld, "needs_model", False) for weld in self.welds)
+        if self.symmetry and not (welds_on_model or self.cracks):
             raise FatigueError(
-                "symmetry applies to welds on the model, and the job has none. Remove it."
+                "symmetry applies to welds on the model and to cracks, and the job has none. Remove it."
             )
         if self.has_base_material:
             return
-        if not self.welds:
-            raise FatigueError("There is nothing to assess. Give a material, or welds.")
-        for key in self.analysis.chosen:
+        if not self.welds and not self.cracks:
+            raise FatigueError("There is nothing to assess. Give a material, or welds, or cracks.")
+        if not self.welds and self.allowable_damage != 1:
             raise FatigueError(
-                f"{key} applies to the base material, and there is none: welds follow their own code. "
+                "allowable_damage is for Miner's sum, which cracks do not use. For a margin on their "
+                "life, raise repeats."
+            )
+        for key in self._asked_of_base_material:
+            raise FatigueError(
+                f"{key} applies to the base material, and there is none: welds and cracks have their own rules. "
                 f"Give a material, or remove {key}."
             )
 
     @property
     def has_base_material(self) -> bool:
-        """Whether there is a life map to make. The weakest link can identify a material of its own."""
+        """Whether there is a life map to make. The weakest link can identify a material of its own.
+
+        Beside cracks, a material that no analysis asks for only gives them its strength.
+        """
+        if self.cracks and not self._asked_of_base_material:
+            return False
         return self.material is not None or self.analysis.weakest_link is not None
+
+    @property
+    def _asked_of_base_material(self) -> list[str]:
+        shared = ("nodes", "exclude") if self.cracks else ()
+        return [key for key in self.analysis.chosen if key not in shared]
 
     @property
     def events(self) -> list[Event]:
         """The loads as a duty cycle. Welds that are read from channels alone have none."""
         no_loads = isinstance(self.loads, list | tuple) and not self.loads
-        if no_loads and not self.has_base_material:
+        if no_loads and not self.has_base_material and not self.cracks:
             return []
         return as_events(self.loads, self.repeats, self.residue, self.duration)
 
@@ -212,6 +233,8 @@ class Job:
     @property
     def depends_on_size(self) -> bool:
         """Whether the mesh's unit of length changes the result."""
+        if self.cracks:
+            return True
         welds_on_model = any(getattr(weld, "needs_model", False) for weld in self.welds)
         notch_on_mesh = getattr(self.analysis.notch, "method", "factor") != "factor"
         by_distance = "within" in repr(self.analysis.exclude)

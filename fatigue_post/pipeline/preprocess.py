@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..doubts import as_notice
 from ..errors import FatigueError
+from ..loads.load import Event, Load, Sine
 from ..loads.loading import Loading
 from ..materials.material import Material
 from ..mesh.lengths import size_warnings
@@ -24,11 +25,13 @@ def loading_of(job: Job) -> Loading | None:
     events = job.events
     if not events:
         return None
+    if job.cracks and not job.has_base_material and not job.welds:
+        events = [_with_a_cycle(event) for event in events]
     memory = job.analysis.method != "stress_life"
     with_strain = job.analysis.option("notch_rule") == "solver"
-    if with_strain and job.welds:
+    if with_strain and (job.welds or job.cracks):
         raise FatigueError(
-            'The weld codes take elastic stress. Assess welds in a job without notch_rule = "solver".'
+            'The weld codes take elastic stress, as cracks do. Assess them in a job without notch_rule = "solver".'
         )
     temperature = _changing_temperature(job.analysis)
     spectral = job.spectral or "dirlik"
@@ -48,6 +51,14 @@ def loading_of(job: Job) -> Loading | None:
     return loading
 
 
+def _with_a_cycle(event: Event) -> Event:
+    """A flaw can break under static loads alone, so those get a cycle of no size."""
+    if any(load.static is None for load in event.loads):
+        return event
+    still = Load(event.loads[0].stress, sine=Sine(0.0))
+    return replace(event, loads=[*event.loads, still], residue="repeat")
+
+
 def _changing_temperature(analysis: Analysis) -> Floats | None:
     if analysis.given_temperature is None or not analysis.follows_temperature:
         return None
@@ -59,7 +70,7 @@ def _changing_temperature(analysis: Analysis) -> Floats | None:
 def preprocess(job: Job, loading: Loading, live: bool = False) -> PreparedJob:
     """The job's rows, their materials and plans, and any notch method. A monitor's job is ``live``."""
     analysis = job.analysis
-    material = job.material
+    material = job.material if job.has_base_material else None
     if analysis.weakest_link is not None:
         from .failure_probability import for_weakest_link
 

@@ -110,6 +110,8 @@ def sensitivity_of(result: Result) -> Sensitivity:
         _Reruns(result, source.prepared, source.threads, found).vary()
     if not all(np.isnan(seam.life) for seam in result.welds):
         found.cases += _of_welds(result, source)
+    if result.cracks:
+        found.cases += _of_cracks(result, source)
     if not found.cases:
         raise FatigueError("Nothing was assessed.")
     return found
@@ -279,8 +281,25 @@ def _of_welds(result: Result, source: Source) -> Iterator[Case]:
         welds = tuple(
             replace(weld, load_factor=factor * weld.load_factor) for weld in source.job.welds
         )
-        job = replace(source.job, material=None, analysis=Analysis(), welds=welds, fields=())
+        job = replace(
+            source.job, material=None, analysis=Analysis(), welds=welds, cracks=(), fields=()
+        )
         yield case(f"Load {name}", run(job, Execution(source.threads)))
+
+
+def _of_cracks(result: Result, source: Source) -> Iterator[Case]:
+    """Each crack stays where it was, and only the load is varied."""
+    from .cracks import grown_under
+
+    life = min(crack.life for crack in result.cracks)
+    for name, factor in {AS_ASSESSED: 1.0, **_LOAD_FACTORS}.items():
+        cracks = result.cracks
+        if factor != 1:
+            name = f"Load {name}"
+            cracks = grown_under(source.job, cracks, factor, Execution(source.threads))
+        worst = min(cracks, key=lambda crack: crack.life)
+        ratio = _ratio(worst.life, life)
+        yield Case("Cracks", name, worst.life, ratio, worst.name, worst.verdict == "fail")
 
 
 def _own_mean(criterion: str) -> bool:

@@ -87,7 +87,7 @@ def _screened(
 def _assessor(prepared: PreparedJob, zone: Zone) -> Assessor:
     """Damage with the guards, and whatever else the job asks for at each row."""
     assessor = zone.guarded(_with_safety(prepared, zone))
-    if prepared.job.fields:
+    if set(prepared.job.fields) - {"crack_life"}:
         assessor = WithFields.of(assessor, prepared, zone)
     diagnostics = prepared.job.analysis.diagnostics
     if diagnostics is None:

@@ -95,6 +95,9 @@ def shorten(
         for seam in result.welds
         if not seam._worst
     ]
+    if result.cracks:
+        text = "The shortened loads keep the damage by Miner's sum, which a crack's life may not follow."
+        unkept.append(warning("crack_not_kept", text))
     return replace(short, warnings=(*short.warnings, *unkept))
 
 

@@ -37,6 +37,7 @@ _SHORT_NAMES = {
     "relative_gradient": "GRADIENT",
     "weld_damage": "WELDDAM",
     "weld_life": "WELDLIFE",
+    "crack_life": "CRCKLIFE",
     "biaxiality": "BIAXIAL",
     "non_proportionality": "NONPROP",
 }

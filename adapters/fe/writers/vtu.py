@@ -35,7 +35,9 @@ def write(path: Path, result: Result) -> None:
     offsets = itertools.accumulate(
         (-(-(_SIZE_BYTES + values.nbytes) // 3) * 4 for values in arrays), initial=0
     )
-    shown = next((name for name in ("log10_life", "weld_life") if name in fields), None)
+    shown = next(
+        (name for name in ("log10_life", "weld_life", "crack_life") if name in fields), None
+    )
     lines = [
         '<?xml version="1.0"?>',
         '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',

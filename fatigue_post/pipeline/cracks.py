@@ -1,0 +1,137 @@
+"""A job's cracks: each gets the loads, the material and the nodes that it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..cracks.assess import CrackJob
+from ..cracks.crack import Crack, named_in_errors
+from ..cracks.outcome import CrackGrowth
+from ..engine.execution import Execution
+from ..errors import FatigueError, suggestion
+from ..loads.load import Event
+from ..materials.material import Material
+from ..wording import load_name
+from .job import Analysis, Job
+from .preprocess import loading_of
+from .selection import chosen_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Cracks:
+    cracks: tuple[CrackGrowth, ...]
+    fields: dict[str, Floats]
+    warnings: tuple[str, ...]
+
+
+def grow_cracks(job: Job, damage: Floats | None, execution: Execution) -> Cracks:
+    """``damage`` is that of the life map, which places a crack at the hot spot."""
+    if not all(isinstance(crack, Crack) for crack in job.cracks):
+        raise FatigueError("Give the cracks as a list of Crack objects.")
+    names = [crack.name for crack in job.cracks]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise FatigueError(f"Two cracks are named {repeated[0]!r}. Give each a name of its own.")
+    found = []
+    fields: dict[str, Floats] = {}
+    warnings: list[str] = []
+    for crack in job.cracks:
+        with named_in_errors(crack):
+            own = _job_of(crack, job, execution)
+            growth, remarks = own.assess(damage)
+            found.append(growth)
+            warnings += remarks
+            if "crack_life" in job.fields:
+                life, remarks = own.life_map()
+                fields["crack_life"] = np.fmin(fields.get("crack_life", np.nan), life)
+                warnings += remarks
+    return Cracks(tuple(found), fields, tuple(warnings))
+
+
+def grown_under(
+    job: Job, before: Sequence[CrackGrowth], factor: float, execution: Execution
+) -> tuple[CrackGrowth, ...]:
+    """The job's cracks where they were ``before``, under loads so many times as high."""
+    events = [
+        replace(
+            event, loads=[replace(one, fe_load=float(one.fe_load) / factor) for one in event.loads]
+        )
+        for event in job.events
+    ]
+    cracks = []
+    for crack, found in zip(job.cracks, before, strict=True):
+        searched = crack.at is None or str(crack.at) == "hot_spot"
+        cracks.append(replace(crack, at=found.node if searched else crack.at, inspection=None))
+    again = replace(
+        job,
+        loads=events,
+        repeats=1.0,
+        residue="repeat",
+        duration=None,
+        cracks=tuple(cracks),
+        fields=(),
+    )
+    return grow_cracks(again, None, execution).cracks
+
+
+def _job_of(crack: Crack, job: Job, execution: Execution) -> CrackJob:
+    events = job.events
+    primary, secondary = _by_class(events, crack) if crack.secondary else ([], [])
+    plain = replace(
+        job,
+        loads=[*events, *primary, *secondary],
+        repeats=1.0,
+        residue="repeat",
+        duration=None,
+        schedule=None,
+        analysis=Analysis(),
+        welds=(),
+        allowable_damage=1.0,
+        fields=(),
+    )
+    loading = loading_of(plain)
+    assert loading is not None
+    analysis = job.analysis
+    nodes = "surface" if analysis.nodes is None else analysis.nodes
+    rows, _ = chosen_rows(loading, nodes, analysis.exclude)
+    return CrackJob(
+        crack,
+        loading,
+        len(events),
+        len(primary),
+        job.schedule,
+        _weakest(job),
+        job.welds,
+        job.symmetry,
+        np.unique(loading.node[rows]),
+        job.pass_length,
+        execution,
+    )
+
+
+def _by_class(events: list[Event], crack: Crack) -> tuple[list[Event], list[Event]]:
+    """The events with their primary loads alone, and with their secondary ones."""
+    primary: list[Event] = []
+    secondary: list[Event] = []
+    known: dict[str, None] = {}
+    for event in events:
+        names = [load_name(load, number) for number, load in enumerate(event.loads, 1)]
+        known |= dict.fromkeys(names)
+        for found, wanted in ((primary, False), (secondary, True)):
+            pairs = zip(event.loads, names, strict=True)
+            if loads := [load for load, name in pairs if (name in crack.secondary) == wanted]:
+                found.append(replace(event, loads=loads))
+    for name in crack.secondary:
+        if name not in known:
+            raise FatigueError(f"secondary: no load is named {name!r}. {suggestion(name, known)}")
+    return primary, secondary
+
+
+def _weakest(job: Job) -> Material | None:
+    """Of several materials, the one that yields first."""
+    given = job.material.values() if isinstance(job.material, Mapping) else [job.material]
+    materials = [one for one in given if isinstance(one, Material)]
+    return min(materials, key=lambda one: one.yield_strength or np.inf, default=None)
