@@ -92,10 +92,17 @@ def traction(
     return forces
 
 
+def _cards(step: Floats | str) -> list[str]:
+    if isinstance(step, str):
+        return [step]
+    loads = (f"{node + 1}, {axis + 1}, {step[node, axis]:.10g}" for node, axis in np.argwhere(step))
+    return ["*STATIC", "*CLOAD, OP=NEW", *loads]
+
+
 def solve(
     mesh: Mesh,
     fixed: Flags,
-    steps: Sequence[Floats],
+    steps: Sequence[Floats | str],
     target: Path,
     *,
     material: str = STEEL,
@@ -105,7 +112,8 @@ def solve(
     """Solve one static step for each array of nodal forces, and write the stresses to ``target`` (.frd.gz).
 
     ``fixed`` marks the nodes that are clamped (nodes,), or their held directions (nodes, 3). Two-dimensional cells
-    are of the ``sheet`` kind, "shell" or "plane_stress"; CalculiX writes shells out as solids.
+    are of the ``sheet`` kind, "shell" or "plane_stress"; CalculiX writes shells out as solids. A step may also
+    be given as its cards. Where one finds modes, the .dat with their participation factors is kept beside ``target``.
     """
     lines = [
         "*NODE",
@@ -126,13 +134,8 @@ def solve(
     lines += ["*BOUNDARY"] if solid else [f"{thickness:g}", "*BOUNDARY"]
     held = np.broadcast_to(fixed.reshape(len(fixed), -1), mesh.points.shape)
     lines += [f"{node}, {axis}, {axis}" for node, axis in np.argwhere(held) + 1]
-    for forces in steps:
-        lines += ["*STEP", "*STATIC", "*CLOAD, OP=NEW"]
-        lines += [
-            f"{node + 1}, {axis + 1}, {forces[node, axis]:.10g}"
-            for node, axis in np.argwhere(forces)
-        ]
-        lines += ["*EL FILE", "S, NOE", "*END STEP"]
+    for step in steps:
+        lines += ["*STEP", *_cards(step), "*EL FILE", "S, NOE", "*END STEP"]
 
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.inp").write_text("\n".join(lines) + "\n", encoding="ascii")
@@ -142,6 +145,8 @@ def solve(
         if log.returncode or "*ERROR" in log.stdout:
             raise RuntimeError(f"CalculiX failed:\n{log.stdout[-2000:]}{log.stderr}")
         result = Path(folder, "model.frd").read_bytes()
+        if printed := Path(folder, "model.dat").read_bytes():
+            target.with_suffix("").with_suffix(".dat").write_bytes(printed)
     undated = re.sub(
         rb"(?m)^ +1U(USER|DATE|TIME|HOST|DIR|DBN)\b.*\n", b"", result
     )  # so that a rebuild changes nothing

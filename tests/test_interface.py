@@ -34,7 +34,7 @@ INTERNAL = {
     "PSD": "signal_unit",
     "Sweep": "at seconds time_share",
     "CycleTable": "joined merged share",
-    "ExplainedEvent": "pieces samples time_axis",
+    "ExplainedEvent": "has_spectrum pieces samples time_axis",
     "Explanation": "allowable_damage allowed_amplitude counts_cycles curve damage_by_plane mean_name",
     "Material": "adjust need strain_life_factor with_factors",
     "Notch": "distance varies_with_life",

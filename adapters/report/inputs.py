@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from fatigue_post import low_cycle
+from fatigue_post.arrays import Floats
 from fatigue_post.criteria.by_name import CRITERIA
 from fatigue_post.loads.load import RESIDUES, Event, Load
-from fatigue_post.loads.signals import BlockProgramme
+from fatigue_post.loads.signals import BlockProgramme, Channel
 from fatigue_post.materials.curves import BEYOND_KNEE, SNCurve
 from fatigue_post.materials.finish import Finish
 from fatigue_post.materials.material import CURVES, Material
@@ -21,7 +22,12 @@ from fatigue_post.pipeline.job import METHODS, Analysis, Job, Materials
 from fatigue_post.pipeline.plans import Choice
 from fatigue_post.pipeline.prepared import PreparedJob, Zone
 from fatigue_post.result import Result, source_of
-from fatigue_post.wording import choice_name, counted, event_name, load_name, number
+from fatigue_post.vibration.modes import Modes
+from fatigue_post.vibration.psd import PSD
+from fatigue_post.vibration.sines import Dwell, Sweep
+from fatigue_post.vibration.spectral import DEFAULT_METHOD
+from fatigue_post.vibration.spectral import METHODS as SPECTRAL_METHODS
+from fatigue_post.wording import choice_name, counted, event_name, load_name, number, vector
 
 Line = tuple[str, ...]
 
@@ -122,10 +128,13 @@ def _load_lines(job: Job) -> list[Line]:
         for place, event in enumerate(own, 1):
             head = [owner + event_name(event.name, place), number(event.repeats, 9)]
             for count, load in enumerate(event.loads, 1):
-                fe_load = f"{number(float(load.fe_load), 6)} {getattr(load.signal, 'unit', '')}"
+                fe_load = f"{number(float(load.fe_load), 6)} {load.unit}"
+                if isinstance(load.stress, Modes) and load.static_step is None:
+                    fe_load = "–"
                 field = _without_folders(getattr(load.stress, "name", "")) or "An array"
                 source = ["The weld's nominal stress", "–"] if owner else [field, fe_load]
                 course = _course(load) + (f", {load.part} part" if load.part else "")
+                course += _of_vibration(load, event)
                 if event.scale != 1 and load.static is None:
                     course += f", times {number(event.scale, 6)}"
                 lines.append(
@@ -140,7 +149,23 @@ def _without_folders(name: str) -> str:
 
 
 def _course(load: Load) -> str:
-    signal: Any = load.signal
+    signal: Any = load.drive
+    if isinstance(signal, PSD):
+        return f"PSD: {_band(signal.frequency)}, {number(signal.rms, 4)} {load.unit} rms"
+    if isinstance(signal, Sweep):
+        amplitude = " to ".join(
+            dict.fromkeys(map(number, (signal.amplitude.min(), signal.amplitude.max())))
+        )
+        rate = (
+            f", {number(signal.rate)} {'Hz/s' if signal.linear else 'oct/min'}"
+            if signal.rate
+            else ""
+        )
+        return f"Sweep: {_band(signal.frequency)}, {amplitude} {load.unit}{rate}"
+    if isinstance(signal, Dwell):
+        return (
+            f"Dwell: {number(signal.amplitude, 4)} {load.unit} at {number(signal.frequency, 5)} Hz"
+        )
     if load.static is not None:
         return f"Static, times {number(load.static, 6)}"
     if load.sine is not None:
@@ -157,6 +182,32 @@ def _course(load: Load) -> str:
     )
     channel = getattr(signal, "name", "")
     return course if (load.name or channel).startswith(channel) else f"{channel}: {course}"
+
+
+def _band(frequency: Floats) -> str:
+    return f"{number(frequency[0], 4)} to {number(frequency[-1], 4)} Hz"
+
+
+def _of_vibration(load: Load, event: Event) -> str:
+    """What follows the load's course: how long it lasts, and where it acts."""
+    parts = [
+        "as its PSD" if isinstance(load.psd, Channel) else "",
+        f"for {number(float(event.duration), 5)} s" if event.duration and load.vibrates else "",
+        f"kurtosis {number(event.kurtosis)}" if event.kurtosis and load.psd is not None else "",
+        "" if load.base is None else f"base along {vector(np.asarray(load.base, float))}",
+        ""
+        if load.force is None
+        else f"force along {vector(np.asarray(load.force, float))} at {load.at}",
+        "" if load.static_step is None else "with a static step for the missing modes",
+        *(f"cross-spectrum with {cross.load}" for cross in load.cross),
+    ]
+    return "".join(f", {part}" for part in parts if part)
+
+
+def modes_of(result: Result) -> list[Modes]:
+    """The sets of modes that the job's loads drive."""
+    stresses = (load.stress for event in source_of(result).job.events for load in event.loads)
+    return list(dict.fromkeys(stress for stress in stresses if isinstance(stress, Modes)))
 
 
 def _material_lines(given: Materials | None, zones: Sequence[Zone]) -> dict[str, list[Line]]:
@@ -226,6 +277,13 @@ def _method_lines(result: Result, job: Job, prepared: PreparedJob | None) -> lis
         (f"Crack: {crack.name}", f"{crack.method}, {crack.law}", _OF_CRACK[crack.method])
         for crack in result.cracks
     ]
+    for modes in modes_of(result):
+        damping = "; ".join(dict.fromkeys(map(number, modes.damping.tolist())))
+        choice = f"{counted(len(modes.frequency), 'mode')} from {_band(np.sort(modes.frequency))}, damping {damping}"
+        lines.append(("Vibration", choice, "Modal superposition"))
+    if prepared and prepared.loading.is_random:
+        spectral = job.spectral or DEFAULT_METHOD
+        lines.append(("Cycles of a PSD", spectral, SPECTRAL_METHODS[spectral].source))
     residues = [job.residue]
     if prepared:
         residues = prepared.residues

@@ -45,6 +45,7 @@ _SPOT_PLOTS = {
 _NODE_COLUMNS = {
     "utilisation": "Utilisation",
     "safety_factor": "Safety factor",
+    "rms_stress": "Rms stress, MPa",
     "max_stress": "Highest stress, MPa",
     "min_stress": "Lowest stress, MPa",
     "equivalent_amplitude": "Equivalent amplitude, MPa",
@@ -135,6 +136,7 @@ def page_of(evidence: Evidence, title: str | None, pages: int, reruns: bool) -> 
         "life_map": _shown(mapped),
         "hot_spots": evidence.hot_spots,
         "suspects": SUSPECTS,
+        "has_modes": _shown(inputs.modes_of, result).value,
         "sets": list(result.worst_by_set().items()),
         "columns": {
             name: heading for name, heading in _NODE_COLUMNS.items() if name in result.fields
@@ -164,12 +166,17 @@ def page_of(evidence: Evidence, title: str | None, pages: int, reruns: bool) -> 
 
 
 def _spot_page(spot: Explanation, plots: _Plots) -> dict[str, Any]:
+    by_frequency = [event.has_spectrum for event in spot.events]
     page: dict[str, Any] = {name: plots.of(draw, spot) for name, draw in _SPOT_PLOTS.items()}
     return {
         **page,
         "facts": list(_facts(spot)),
         "proviso": spot.proviso,
-        "more_events": len(spot.events) > spot_plots.MOST_EVENTS,
+        "stress_spectrum": plots.of(spot_plots.stress_spectrum, spot)
+        if any(by_frequency)
+        else None,
+        "in_time": not all(by_frequency),
+        "more_events": by_frequency.count(False) > spot_plots.MOST_EVENTS,
     }
 
 

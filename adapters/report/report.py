@@ -70,6 +70,10 @@ class Report:
         """The stress that the criterion reads, over one pass of each of the three most damaging events."""
         return spot_plots.history(self._evidence.spot(spot))
 
+    def stress_spectrum(self, spot: int = 1) -> Figure:
+        """That stress over frequency: its PSD under a random load, and its amplitude under a sweep."""
+        return spot_plots.stress_spectrum(self._evidence.spot(spot))
+
     def rainflow_matrix(self, spot: int = 1) -> Figure:
         """The job's cycles by amplitude and mean, and where the damage is done."""
         return spot_plots.rainflow_matrix(self._evidence.spot(spot))
@@ -91,7 +95,7 @@ class Report:
         return spot_plots.events(self._evidence.spot(spot))
 
     def channels(self, spot: int = 1) -> Figure:
-        """Each channel's share of the damage, and the damage without it."""
+        """Each channel's or mode's share of the damage, and the damage without it."""
         return spot_plots.channels(self._evidence.spot(spot))
 
     def seam(self, name: str) -> Figure:

@@ -53,7 +53,9 @@ def envelope(pieces: Iterable[Floats], samples: int) -> tuple[Floats, Floats]:
 
 def history(spot: Explanation) -> go.Figure:
     """The most damaging events, side by side."""
-    events = spot.events
+    events = [event for event in spot.events if not event.has_spectrum]
+    if not events:
+        raise FatigueError("A PSD or a sweep has no history in time. See the stress spectrum.")
     order = np.argsort([-event.cycles.damage.sum() for event in events], kind="stable")
     shown = sorted(order[:MOST_EVENTS].tolist())
     plot = figure(height=215, showlegend=True, yaxis_title="Stress, MPa")
@@ -63,7 +65,7 @@ def history(spot: Explanation) -> go.Figure:
         axis = f"{column + 1}" if column else ""
         places, lines = envelope(event.pieces(), event.samples)
         title, clock = event.time_axis(places)
-        title += f" ({label(event.name, 20)})" if len(events) > 1 else ""
+        title += f" ({label(event.name, 20)})" if len(spot.events) > 1 else ""
         domain = [(column + 0.04 * (column > 0)) / len(shown), (column + 1) / len(shown)]
         plot.update_layout(
             {f"xaxis{axis}": {"title": title, "domain": domain, "anchor": "y", "zeroline": False}}
@@ -83,6 +85,52 @@ def history(spot: Explanation) -> go.Figure:
                     x=clock, y=values.astype(np.float32), mode="lines", line=line, **keys
                 )
                 named.add(name)
+    return plot
+
+
+def stress_spectrum(spot: Explanation) -> go.Figure:
+    """The most damaging PSDs of stress, and beside them the amplitudes of sweeps."""
+    events = [event for event in spot.events if event.has_spectrum]
+    if not events:
+        raise FatigueError("The job has no PSD and no sweep.")
+    events.sort(key=lambda event: -event.cycles.damage.sum())
+    events = events[: len(LINES)]
+    units = sorted({event.spectrum.unit for event in events}, reverse=True)
+    plot = figure(height=235, showlegend=True)
+    for column, unit in enumerate(units):
+        axis = f"{column + 1}" if column else ""
+        own = [event for event in events if event.spectrum.unit == unit]
+        for event in own:
+            places, lines = envelope([event.spectrum.level[None]], len(event.spectrum.level))
+            plot.add_scatter(
+                x=np.interp(places, np.arange(len(event.spectrum.level)), event.spectrum.frequency),
+                y=lines[0],
+                name=label(event.name, 20) if len(spot.events) > 1 else spot.stress_names[0],
+                mode="lines",
+                line={"width": 1.4},
+                xaxis=f"x{axis}",
+                yaxis=f"y{axis}",
+            )
+        top = np.log10(max(event.spectrum.level.max() for event in own) + 1e-300)
+        decades = 7 if "Hz" in unit else 3.5
+        ticks = [step * 10**power for power in range(-2, 6) for step in (1, 2, 5)]
+        x_axis: dict[str, object] = {
+            "title": "Frequency, Hz",
+            "tickvals": ticks,
+            "ticktext": list(map(number, ticks)),
+        }
+        x_axis["domain"] = [(column + 0.16 * column) / len(units), (column + 1) / len(units)]
+        y_axis: dict[str, object] = {
+            "title": f"{'PSD' if 'Hz' in unit else 'Amplitude'}, {unit}",
+            "dtick": 1,
+        }
+        y_axis["range"] = [top - decades, top + 0.05 * decades]
+        plot.update_layout(
+            {
+                f"xaxis{axis}": {**x_axis, "type": "log", "anchor": f"y{axis}"},
+                f"yaxis{axis}": {**y_axis, "type": "log", "anchor": f"x{axis}"},
+            }
+        )
     return plot
 
 

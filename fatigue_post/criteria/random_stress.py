@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -94,7 +94,9 @@ class EquivalentVonMises(AlongDeviator):
 
     def explain(self, block: Block, material: Material) -> Trace:
         uniaxial, worst = self._laid_out(block)
-        return _VonMisesTrace(uniaxial, material, self.rule, (self.counted_stress,), worst.forms)
+        return _VonMisesTrace(
+            uniaxial, material, self.rule, (self.counted_stress,), worst.forms, tensors=block
+        )
 
     def _laid_out(self, block: Block) -> tuple[Block, Worst]:
         counted = tuple(event for event in block.events if not isinstance(event.history, Spectrum))
@@ -114,9 +116,17 @@ class EquivalentVonMises(AlongDeviator):
         )
 
 
+@dataclass(eq=False)
 class _VonMisesTrace(StressLifeTrace):
-    def spectral_forms(self) -> Floats:
-        return np.asarray(np.sqrt(3) * DEVIATOR)
+    """Its block has the random events as uniaxial ones. In ``tensors`` they are as they were."""
+
+    tensors: Block = field(kw_only=True)
+
+    def weights_in(self, event: EventBlock) -> Floats:
+        if not isinstance(event.history, Spectrum):
+            return super().weights_in(event)
+        unit = self.tensors.events[self.block.events.index(event)].unit[0]
+        return np.asarray(np.sqrt(3) * DEVIATOR @ unit.T)
 
     def damage_nearby(self, block: Block) -> None:
         """Its direction is no property of the stress."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import FatigueError
 from ..loads.block import Block, EventBlock
 from .cycle_table import CycleTable
 
@@ -67,9 +68,13 @@ class Trace(ABC):
     def curve(self) -> Curve:
         """The curve that the equivalent amplitudes belong to."""
 
-    def spectral_forms(self) -> Floats | None:
-        """(any, 6): the stresses whose PSDs add up to that of the counted one."""
-        return None if self.forms is None else self.forms[0, :1]
+    def weights_in(self, event: EventBlock) -> Floats:
+        """(any, channels): stresses under each of the event's channels, whose squares add up to the counted one's."""
+        if self.forms is None:
+            raise FatigueError(
+                "The criterion reads no stress that is linear in the loads, so it has no spectrum."
+            )
+        return np.asarray(self.forms[0, :1] @ event.unit[0].T)
 
     def damage_nearby(self, block: Block) -> Floats | None:
         """The damage of rows that differ little from this one, on its own plane; None where there is no such plane."""

@@ -4,18 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..engine.cycle_table import CycleTable
 from ..engine.trace import Trace
+from ..errors import FatigueError
 from ..loads.block import EventBlock
-from ..loads.histories import Levels, Record
+from ..loads.histories import Levels, Record, Spectrum, SweptLevels
+
+
+class StressSpectrum(NamedTuple):
+    """The ``level`` at each ``frequency`` in Hz: a PSD in MPa²/Hz, or under a sweep the amplitude in MPa."""
+
+    frequency: Floats
+    level: Floats
+    unit: str
 
 
 class ExplainedEvent:
-    """An event's ``name``, the ``history`` that the criterion reads in it, and its ``cycles``."""
+    """An event's ``name``, the ``history`` or the ``spectrum`` that the criterion reads in it, and its ``cycles``."""
 
     def __init__(self, name: str, trace: Trace, event: EventBlock) -> None:
         self._name = name
@@ -41,11 +51,31 @@ class ExplainedEvent:
         return np.asarray(lines[0] if len(lines) == 1 else lines.T)
 
     @property
+    def has_spectrum(self) -> bool:
+        """Whether it is a PSD or a sweep, which have a ``spectrum`` in place of a history."""
+        return isinstance(self._event.history, Spectrum | SweptLevels)
+
+    @cached_property
+    def spectrum(self) -> StressSpectrum:
+        """That of the counted stress. A sine on a random load is left out."""
+        history = self._event.history
+        if not isinstance(history, Spectrum | SweptLevels):
+            raise FatigueError(f"Event {self.name!r} is no PSD and no sweep. See its history.")
+        weights = self._trace.weights_in(self._event)
+        if isinstance(history, SweptLevels):
+            amplitude = np.hypot(history.sine @ weights[0], history.cosine @ weights[0])
+            return StressSpectrum(history.frequency, amplitude, "MPa")
+        level = (np.abs(weights @ history.response) ** 2).sum(axis=(1, 2))
+        return StressSpectrum(history.frequency, level, "MPa²/Hz")
+
+    @property
     def samples(self) -> int:
         return self._event.sampled.samples
 
     def pieces(self) -> Iterator[Floats]:
         """The history in pieces of shape (lines, samples), for a record that is too long to hold."""
+        if self.has_spectrum:
+            raise FatigueError(f"Event {self.name!r} has no history in time. See its spectrum.")
         return self._trace.history(self._event)
 
     def time_axis(self, places: Floats) -> tuple[str, Floats]:

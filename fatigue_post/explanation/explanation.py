@@ -15,7 +15,7 @@ from ..materials.material import Material
 from ..pipeline.prepared import PreparedJob
 from ..wording import event_name
 from .damage_by_plane import Turn, turned_planes
-from .events import ExplainedEvent
+from .events import ExplainedEvent, StressSpectrum
 from .shares import Share, load_shares
 
 
@@ -103,6 +103,12 @@ class Explanation:
         """That of the most damaging event; ``events`` has each one's."""
         return max(self.events, key=lambda event: float(event.cycles.damage.sum())).history
 
+    @property
+    def spectrum(self) -> StressSpectrum:
+        """That of the most damaging PSD or sweep: its ``frequency``, ``level`` and ``unit``."""
+        events = [event for event in self.events if event.has_spectrum] or self.events
+        return max(events, key=lambda event: float(event.cycles.damage.sum())).spectrum
+
     @cached_property
     def cycles(self) -> CycleTable:
         """Those of all events, repeats included."""
@@ -120,7 +126,10 @@ class Explanation:
 
     @cached_property
     def load_shares(self) -> tuple[Share, ...]:
-        """By how fast the damage grows with each load. They add up to 1, and a load that relieves is negative."""
+        """By how fast the damage grows with each load. They add up to 1, and a load that relieves is negative.
+
+        Each mode counts as a load.
+        """
         self._need_damage()
         return load_shares(self._prepared, self._zone, self._trace)
 

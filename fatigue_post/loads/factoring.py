@@ -133,7 +133,7 @@ def factor_vibration(
     places: Sequence[Sequence[int]],
     fields: Sequence[Field],
     mesh: Mesh | None,
-    spectral: str,
+    spectral: str | None,
 ) -> FactoredEvent:
     """The same for an event with loads that vibrate. ``places`` are those of each load's ``fields``."""
     from ..vibration.events import inputs_of, response_of

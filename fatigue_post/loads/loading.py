@@ -69,7 +69,7 @@ class Loading:
         memory: bool = False,
         with_strain: bool = False,
         temperature: Floats | None = None,
-        spectral: str = "dirlik",
+        spectral: str | None = None,
     ) -> Loading:
         """Check and factor events. Without ``mesh``, that of the fields serves, if they have one.
 

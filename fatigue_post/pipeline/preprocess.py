@@ -34,8 +34,9 @@ def loading_of(job: Job) -> Loading | None:
             'The weld codes take elastic stress, as cracks do. Assess them in a job without notch_rule = "solver".'
         )
     temperature = _changing_temperature(job.analysis)
-    spectral = job.spectral or "dirlik"
-    loading = Loading.of(events, job.mesh, job.schedule, memory, with_strain, temperature, spectral)
+    loading = Loading.of(
+        events, job.mesh, job.schedule, memory, with_strain, temperature, job.spectral
+    )
     if memory and loading.is_random:
         raise FatigueError(
             'Local strain needs the stress in time, which a PSD does not hold. Use method = "stress_life", '

@@ -21,10 +21,13 @@ from ..engine.plan import Fields
 from ..engine.survey import survey
 from ..errors import FatigueError
 from ..loads.block import Block
+from ..loads.histories import Spectrum
 from ..materials.material import Material
 from ..materials.mean_stress import MODELS, Specification
 from ..result import HotSpot, Result, Source, listed_spots, source_of
 from ..tensors import von_mises
+from ..vibration.spectral import DEFAULT_METHOD
+from ..vibration.spectral import METHODS as SPECTRAL_METHODS
 from ..wording import choice_name, counted
 from .assess import run
 from .job import Analysis, CriterionChoice
@@ -171,6 +174,9 @@ class _Reruns:
                 found.leave_out(f"Load {name}", "An elastic-plastic run cannot be scaled.")
                 continue
             self._attempt("Load", name, {name: partial(self._scaled, factor)})
+        for name in SPECTRAL_METHODS if self.prepared.loading.is_random else ():
+            if name != (self.job.spectral or DEFAULT_METHOD):
+                self._attempt("Spectral method", name, {name: partial(self._by_spectral, name)})
         if getattr(self.prepared.job.analysis.weakest_link, "curve", None):
             found.leave_out(
                 "Criteria and mean-stress models",
@@ -215,6 +221,16 @@ class _Reruns:
         return PreparedJob(
             self.job, replace(loading, events=events), self.prepared.normal, tuple(zones)
         )
+
+    def _by_spectral(self, method: str) -> PreparedJob:
+        prepared = self._scaled(1.0)
+        events = tuple(
+            replace(e, history=replace(e.history, method=method))
+            if isinstance(e.history, Spectrum)
+            else e
+            for e in prepared.loading.events
+        )
+        return replace(prepared, loading=replace(prepared.loading, events=events))
 
     def _planned(
         self, criterion: CriterionChoice, mean_stress: Specification | None

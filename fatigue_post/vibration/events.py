@@ -17,6 +17,7 @@ from ..wording import load_name
 from .inputs import Input
 from .random_loads import random_response
 from .response import Response
+from .spectral import DEFAULT_METHOD
 from .steady import dwelt, swept
 from .transfer import transfer_of
 
@@ -46,13 +47,13 @@ def response_of(
     event: Event,
     inputs: Sequence[Input],
     others: Sequence[tuple[Channel, Floats]],
-    spectral: str,
+    spectral: str | None,
 ) -> Response:
     """``others`` are the channels of loads that act at once, with their shares of the fields."""
     loads = [one.load for one in inputs]
     duration = None if event.duration is None else float(event.duration)
     if any(load.psd is not None for load in loads):
-        response = random_response(inputs, duration, spectral, event.kurtosis)
+        response = random_response(inputs, duration, spectral or DEFAULT_METHOD, event.kurtosis)
     elif loads[0].sweep:
         response = swept(inputs, duration)
     elif loads[0].dwell:

@@ -100,6 +100,7 @@ def _zhao_baker(m0: Floats, m1: Floats, m2: Floats, m4: Floats) -> list[Family]:
     return [Family(peaks * np.minimum(weight, 1.0), scale, shape), Family(peaks * rayleigh)]
 
 
+DEFAULT_METHOD = "dirlik"
 METHODS = {
     "dirlik": Method("Dirlik (1985)", _dirlik),
     "alpha_075": Method("Benasciutti and Tovo (2004), α0.75", _alpha_075, (0, 0.75, 1.5, 2)),
