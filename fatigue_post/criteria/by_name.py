@@ -56,7 +56,7 @@ def stress_life_plan(
         )
     material = as_assessed(material, survival, None if entry.own_mean else mean_stress)
     if loading.is_random and mean_stress is not None:
-        return material, random_plan(entry.name, material, mean_stress)
+        return material, random_plan(entry.name, material, mean_stress, loading)
     if isinstance(entry, Uniaxial):
         return material, entry.plan(material, mean_stress)
     return material, multiaxial_plan(entry, material, mean_stress, loading)

@@ -17,6 +17,7 @@ from ..engine.trace import Trace
 from ..errors import FatigueError
 from ..loads.block import Block, EventBlock
 from ..loads.histories import Spectrum
+from ..loads.loading import Loading
 from ..materials.material import Material
 from ..materials.mean_stress import Specification, as_model, correction
 from ..tensors import DEVIATOR
@@ -25,9 +26,9 @@ from .counted import AlongDeviator, Worst
 from .multiaxial import CRITERIA
 from .uniaxial import UNIAXIAL
 
+_EFFORT_OF_PLANES = 3000.0  # it makes blocks whose planes stay in the cache
 RANDOM_CRITERIA = ("normal_stress", "von_mises")
-_MISES_SQUARE = 3 * DEVIATOR.T @ DEVIATOR
-_ALONG_X = np.sqrt(3) * DEVIATOR[0]
+_VON_MISES = np.sqrt(3) * DEVIATOR  # five stresses whose squares add up to its square
 
 
 def check_criterion(name: str) -> None:
@@ -39,12 +40,16 @@ def check_criterion(name: str) -> None:
         )
 
 
-def random_plan(name: str, material: Material, mean_stress: Specification) -> Plan:
+def random_plan(
+    name: str, material: Material, mean_stress: Specification, loading: Loading
+) -> Plan:
     """For a duty cycle with one or more random events, in which the others are counted as usual."""
     if name == "normal_stress":
         plan = UNIAXIAL[name].plan(material, mean_stress)
         assert isinstance(plan.damage, CriticalPlane)
-        return replace(plan, damage=_OnPlaneWithRms(plan.damage.rule), bound=None)
+        all_random = all(isinstance(event.history, Spectrum) for event in loading.events)
+        effort = _EFFORT_OF_PLANES if all_random else plan.damage.effort
+        return replace(plan, damage=_OnPlaneWithRms(plan.damage.rule, effort=effort), bound=None)
     material.need("sn", f"criterion {name!r}")
     corrects = callable(mean_stress) or as_model(mean_stress).model != "none"
     corrector = correction(mean_stress, material) if corrects else None
@@ -65,7 +70,10 @@ def _rms(block: Block, forms: Floats) -> Floats:
     return np.sqrt(variance)
 
 
+@dataclass(frozen=True, eq=False)
 class _OnPlaneWithRms(CriticalPlane):
+    effort: float = CriticalPlane.effort
+
     def __call__(self, block: Block) -> Fields:
         block = block.by_components()
         fields = super().__call__(block)
@@ -100,7 +108,7 @@ class EquivalentVonMises(AlongDeviator):
 
     def _laid_out(self, block: Block) -> tuple[Block, Worst]:
         counted = tuple(event for event in block.events if not isinstance(event.history, Spectrum))
-        along = np.tile(_ALONG_X, (len(block), 1))
+        along = np.tile(_VON_MISES[0], (len(block), 1))
         if counted:
             found = self.worst(replace(block, events=counted)).forms[:, 0]
             along = np.where(found.any(axis=1, keepdims=True), found, along)
@@ -126,7 +134,7 @@ class _VonMisesTrace(StressLifeTrace):
         if not isinstance(event.history, Spectrum):
             return super().weights_in(event)
         unit = self.tensors.events[self.block.events.index(event)].unit[0]
-        return np.asarray(np.sqrt(3) * DEVIATOR @ unit.T)
+        return np.asarray(_VON_MISES @ unit.T)
 
     def damage_nearby(self, block: Block) -> None:
         """Its direction is no property of the stress."""
@@ -135,8 +143,11 @@ class _VonMisesTrace(StressLifeTrace):
 def _as_uniaxial(event: EventBlock, tensor: Floats) -> EventBlock:
     if not isinstance(event.history, Spectrum):
         return event
-    by_component = event.by_components().history
-    assert isinstance(by_component, Spectrum)
-    moments = np.einsum("nocd,cd->no", by_component.matrices, _MISES_SQUARE)
+    deviator = event.unit @ _VON_MISES.T
+    lines = deviator.swapaxes(1, 2).reshape(-1, deviator.shape[1])
+    squares = np.array(
+        [np.einsum("nk,nk->n", lines @ matrix, lines) for matrix in event.history.matrices[0]]
+    )
+    moments = squares.reshape(len(squares), len(tensor), -1).sum(axis=2).T.copy()
     history = replace(event.history, by_row=moments[..., None, None])
     return replace(event, history=history, unit=tensor[:, None], source=np.arange(len(tensor)))

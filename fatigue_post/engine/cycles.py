@@ -222,7 +222,7 @@ def _of_levels(levels: Levels, signals: Resolved, memory: bool) -> Batches:
     for part in slices(len(signals), CYCLES_AT_ONCE // levels.samples):
         some = signals.take(part)
         mean, sine, cosine = (
-            np.einsum("nwk,lk->wnl", some.weights, factors)
+            some.weights.swapaxes(0, 1) @ factors.T
             for factors in (levels.mean, levels.sine, levels.cosine)
         )
         mean = mean + some.offset.T[..., None]

@@ -60,10 +60,12 @@ class EventBlock:
         if not isinstance(spectrum, Spectrum):
             return self
         matrices = spectrum.matrices if spectrum.by_row is None else spectrum.by_row[self.source]
-        unit = self.unit[:, None]
-        history = replace(spectrum, by_row=unit.swapaxes(2, 3) @ (matrices @ unit))
-        identity = np.tile(np.eye(6), (len(unit), 1, 1))
-        return replace(self, history=history, unit=identity, source=np.arange(len(unit)))
+        rows = len(self.unit)
+        history = replace(
+            spectrum, by_row=self.unit.swapaxes(1, 2)[:, None] @ (matrices @ self.unit[:, None])
+        )
+        identity = np.tile(np.eye(6), (rows, 1, 1))
+        return replace(self, history=history, unit=identity, source=np.arange(rows))
 
     def path(self) -> Floats:
         """The stress itself, (rows, samples, 6): for short histories only."""

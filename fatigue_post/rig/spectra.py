@@ -168,7 +168,10 @@ def duration_of(regime: Result | Countable) -> float:
             for one in (load.signal, load.angle)
             if isinstance(one, Channel)
         ]
-        seconds.append(event.repeats * max(map(duration_of, signals), default=0.0))
+        signals += [load.psd for load in event.loads if isinstance(load.psd, Channel)]
+        sweeps = [load.sweep.seconds or 0.0 for load in event.loads if load.sweep]
+        one_pass = event.duration or max([*map(duration_of, signals), *sweeps], default=0.0)
+        seconds.append(event.repeats * float(one_pass))
     if not all(seconds):
         return 0.0
     if job.schedule is None:
