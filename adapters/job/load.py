@@ -224,7 +224,16 @@ class LoadSection(Section):
     def results(self) -> str:
         """Equal for loads that name the same stress."""
         named = (getattr(self, key) for key in _RESULTS)
-        return repr((self.file, self.field, self.stress, *named, self.on_modes, self.vibrates))
+        return repr(
+            (
+                self.file,
+                self.field,
+                self.stress,
+                *named,
+                self.on_modes or self.vibrates,
+                self.on_modes,
+            )
+        )
 
     def build(self, stress: Any, signals: Mapping[str, Any], modes: Modes | None = None) -> Load:
         """The load in one event, whose record is ``signals``."""

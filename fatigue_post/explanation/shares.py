@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..engine.trace import Trace
 from ..errors import FatigueError
 from ..loads.block import Block
-from ..loads.loading import Loading, assemble
+from ..loads.loading import STATIC_STEP, Loading, assemble
 from ..pipeline.prepared import PreparedJob, Zone
 
 _STEP = 0.02
@@ -50,7 +50,12 @@ def load_shares(prepared: PreparedJob, zone: Zone, trace: Trace) -> tuple[Share,
     without = zone.guarded(zone.plan.damage)(_scaled(prepared.loading, trace.block, 1 - member))[
         "damage"
     ]
-    return tuple(map(Share, distinct, growth.tolist(), without.tolist()))
+    # The modes' own static part is taken off that step, so the job has no meaning without it.
+    left = [
+        None if name == STATIC_STEP else float(own)
+        for name, own in zip(distinct, without, strict=True)
+    ]
+    return tuple(map(Share, distinct, growth.tolist(), left))
 
 
 def _scaled(loading: Loading, block: Block, factors: Floats) -> Block:

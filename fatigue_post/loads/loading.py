@@ -24,6 +24,7 @@ from .schedule import Schedule, scheduled
 from .signals import Channel
 from .temperatures import StepTemperatures
 
+STATIC_STEP = "Static response"  # the name of the field that completes the modes
 _TURNS_OF_A_PULSE = 10
 
 
@@ -82,7 +83,7 @@ class Loading:
         names: dict[int, dict[str, None]] = {}
         for event in events:
             for number, load in enumerate(event.loads, 1):
-                for part in _parts(load, number):
+                for part in _parts(load):
                     own = fields_of(part, number)
                     if _key(part) not in places:
                         places[_key(part)] = range(len(fields), len(fields) + len(own))
@@ -299,13 +300,13 @@ def _check_strain(event: Event, with_strain: bool) -> None:
         )
 
 
-def _parts(load: Load, number: int = 0) -> list[Load]:
+def _parts(load: Load) -> list[Load]:
     """The load, and any static step that completes its modes."""
     if load.static_step is None:
         return [load]
     return [
         load,
-        Load(load.static_step, static=1.0, name=f"Static step of {load_name(load, number)}"),
+        Load(load.static_step, static=1.0, name=STATIC_STEP),
     ]
 
 
