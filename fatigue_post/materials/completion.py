@@ -10,13 +10,14 @@ from .curves import SNCurve
 from .estimates import UNIFORM_LAWS, Estimates, extra_hardening, fkm_material, uniform_material_law
 from .fkm import GROUPS
 from .material import Material
-from .mean_stress import MeanStress, Specification, reference_curve
+from .mean_stress import MeanStress, reference_curve
 from .strain_curves import CyclicCurve
 
 _MODULI = {"steel": (185e3, 220e3), "wrought_aluminium": (65e3, 80e3)}  # MPa
 _WROUGHT_STEELS = (None, "steel", "stainless")
 _BRITTLE = 2 / math.sqrt(3)  # κ, below which cracks open on the plane of the largest normal stress
 _USUAL_SENSITIVITY = 0.25
+_MOST_SENSITIVITY = 0.99
 
 
 def add_group(estimates: Estimates) -> None:
@@ -63,54 +64,67 @@ def add_sn_torsion(estimates: Estimates) -> None:
     estimates.add("sn_torsion", curve, f"{share:g} times sn as for {material.group or 'steel'}")
 
 
-def make_reversed(estimates: Estimates, model: Specification) -> bool:
-    """Whether ``sn`` was at another stress ratio, and is now the reversed curve that ``model`` makes of it."""
+def make_reversed(estimates: Estimates) -> None:
+    """An ``sn`` at another stress ratio becomes the reversed curve that ``mean_stress_model`` makes of it."""
     material = estimates.material
-    given = material.need("sn", '"auto"')
-    if given.ratio == -1:
-        return False
-    estimates.material = replace(material, sn=reference_curve(model, material))
-    text = f"sn is at ratio = {given.ratio:g}, so the reversed curve is estimated from it. Give that if it is known."
-    estimates.warnings.append(warning("estimated_constant", text))
-    return True
+    if material.need("sn", '"auto"').ratio != -1:
+        curve = reference_curve(mean_stress_model(estimates), material)
+        estimates.material = replace(material, sn=curve)
 
 
-def add_sn_pulsating(estimates: Estimates, sensitivity: float) -> None:
+def add_sn_pulsating(estimates: Estimates) -> None:
     """Parallel to ``sn``, which is fully reversed."""
+    sensitivity, how = mean_sensitivity(estimates.material)
     curve = estimates.material.need("sn", "sn_pulsating").scaled(1 / (1 + sensitivity))
-    estimates.add("sn_pulsating", curve, f"by a mean-stress sensitivity of {sensitivity:.2f}")
+    estimates.add(
+        "sn_pulsating", curve, f"with a mean-stress sensitivity of {sensitivity:.2f} {how}"
+    )
 
 
-def mean_sensitivity(material: Material, by_guideline: bool = False) -> tuple[float, str]:
-    """M = f / (f₀/2) − 1, and where it is from. ``by_guideline``, FKM's estimate serves wrought steel too."""
-    curve = material.sn if material.sn and material.sn.ratio == -1 else None
-    strength = material.tensile_strength
-    if curve and material.sn_pulsating:
-        life = min(curve.cycles, material.sn_pulsating.cycles)
-        measured = float(curve.strength(life) / material.sn_pulsating.strength(life)) - 1
-        return min(max(measured, 0.0), 0.99), "from sn and sn_pulsating"
-    if not is_wrought_steel(material):
-        strength = material.need("tensile_strength", 'Without sn_pulsating, "auto"')
-    if material.group and strength and (by_guideline or not is_wrought_steel(material)):
-        sensitivity = min(GROUPS[material.group].sensitivity(strength), 0.99)
-        return sensitivity, f"by the FKM guideline for {material.group}"
-    if curve and strength:
-        limit = float(curve.strength(max(curve.cycles, 1e6)))
-        return limit / (2 * strength), "as sn / (2 tensile_strength), which suits steel"
-    return _USUAL_SENSITIVITY, "as is usual for steel"
+def mean_sensitivity(material: Material) -> tuple[float, str]:
+    """M = f / (f₀/2) − 1, and where it is from."""
+    if material.sn and material.sn_pulsating and _has_both_curves(material):
+        life = min(material.sn.cycles, material.sn_pulsating.cycles)
+        measured = float(material.sn.strength(life) / material.sn_pulsating.strength(life)) - 1
+        return min(max(measured, 0.0), _MOST_SENSITIVITY), "from sn and sn_pulsating"
+    if material.group is None or (is_wrought_steel(material) and not material.tensile_strength):
+        return _USUAL_SENSITIVITY, "as is usual for steel"
+    strength = material.need("tensile_strength", 'Without sn_pulsating, "auto"')
+    sensitivity = min(GROUPS[material.group].sensitivity(strength), _MOST_SENSITIVITY)
+    return sensitivity, f"by the FKM guideline for {material.group}"
 
 
-def estimated_model(estimates: Estimates, by_guideline: bool = False) -> MeanStress:
-    """FKM's diagram with the material's sensitivity."""
-    material = estimates.material
-    sensitivity, how = mean_sensitivity(material, by_guideline)
-    if material.sn_pulsating is None or material.sn is None or material.sn.ratio != -1:
-        text = (
-            f"The mean-stress sensitivity is assumed to be {sensitivity:.2f}, {how}. Give sn and sn_pulsating, or "
-            'mean_stress = { model = "fkm", m = ... }, if it is known.'
+def fkm_model(estimates: Estimates) -> MeanStress:
+    """The guideline's diagram with the material's sensitivity."""
+    sensitivity, how = mean_sensitivity(estimates.material)
+    if not _has_both_curves(estimates.material):
+        _note_mean_stress(
+            estimates, f"a mean-stress sensitivity of {sensitivity:.2f} is assumed, {how}"
         )
-        estimates.warnings.append(warning("estimated_constant", text))
     return MeanStress("fkm", m=sensitivity)
+
+
+def mean_stress_model(estimates: Estimates) -> MeanStress:
+    """For an S-N curve. For steel, the line to 2 Rm gives Böhme and Papuga's pulsating strength at every life."""
+    material = estimates.material
+    if _has_both_curves(material):
+        return MeanStress("two_curves")
+    if not (is_wrought_steel(material) and material.tensile_strength):
+        return fkm_model(estimates)
+    _note_mean_stress(
+        estimates,
+        "the amplitude is assumed to fall straight to zero at a mean of 2 Rm, as suits steel",
+    )
+    return MeanStress("tao_xia", reference_stress=2 * material.tensile_strength)
+
+
+def _has_both_curves(material: Material) -> bool:
+    return bool(material.sn and material.sn.ratio == -1 and material.sn_pulsating)
+
+
+def _note_mean_stress(estimates: Estimates, assumption: str) -> None:
+    text = f"Without both sn at R = -1 and sn_pulsating, {assumption}. Give them, or mean_stress, if they are known."
+    estimates.warnings.append(warning("estimated_constant", text))
 
 
 def can_have_strain_life(material: Material) -> bool:

@@ -14,7 +14,7 @@ from ..materials import completion
 from ..materials.estimates import Estimates
 from ..materials.fkm_nonlinear import NONLINEAR_GROUPS
 from ..materials.material import Material
-from ..materials.mean_stress import MeanStress, Specification, as_model
+from ..materials.mean_stress import Specification, as_model
 from .job import Analysis
 from .load_character import LoadCharacter, StressShapes
 from .plans import Choice, plan_of
@@ -126,21 +126,14 @@ class _Chooser:
         return self._chosen("von_mises", self._model(), reason)
 
     def _model(self) -> Specification:
-        material = self._material
-        if self.analysis.mean_stress is not None:
-            return self.analysis.mean_stress
-        if material.sn_pulsating and material.need("sn", '"auto"').ratio == -1:
-            return "two_curves"
-        return completion.estimated_model(self.estimates)
+        return self.analysis.mean_stress or completion.mean_stress_model(self.estimates)
 
     def _with_own_mean(self, criterion: str, reason: str) -> Choice:
         """Both criteria need the reversed curves. ``caim`` has its own estimate of a steel's pulsating one."""
-        material = self._material
-        sensitivity, _ = completion.mean_sensitivity(material)
-        is_converted = completion.make_reversed(self.estimates, MeanStress("fkm", m=sensitivity))
+        completion.make_reversed(self.estimates)
         completion.add_sn_torsion(self.estimates)
-        if criterion == "caim" and (is_converted or not completion.is_wrought_steel(material)):
-            completion.add_sn_pulsating(self.estimates, sensitivity)
+        if criterion == "caim" and not completion.is_wrought_steel(self._material):
+            completion.add_sn_pulsating(self.estimates)
         return self._chosen(criterion, None, reason)
 
     def _normal_stress(self, model: Specification, limit: str = "") -> Choice:
@@ -205,7 +198,7 @@ class _Chooser:
         if material.strain_life or not (material.p_ram or material.group in NONLINEAR_GROUPS):
             completion.add_strain_curves(self.estimates)
             add_p_ram_from_strain_life(self.estimates, not self.character.constant_amplitude)
-        model = self.analysis.mean_stress or completion.estimated_model(self.estimates, True)
+        model = self.analysis.mean_stress or completion.fkm_model(self.estimates)
         return self._chosen("p_ram", model, reason)
 
     def _afresh(self) -> _Chooser:

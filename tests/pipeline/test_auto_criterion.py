@@ -51,7 +51,7 @@ def estimated(result):
 @pytest.mark.parametrize(
     ("load", "material", "keys", "expected"),
     [
-        ("tension", STEEL, {}, ("normal_stress", "fkm")),
+        ("tension", STEEL, {}, ("normal_stress", "tao_xia")),
         ("noise", replace(STEEL, sn_pulsating=fp.SNCurve(240, 1e6, 12)), {}, ("normal_stress", "two_curves")),
         *((load, STEEL, {}, ("caim", None)) for load in ("torsion", "twisted", "circle", "stored circle", "programme")),
         ("circle", IRON, {}, ("normal_stress", "fkm")),
@@ -60,9 +60,9 @@ def estimated(result):
         ("repeated circle", BARE, {}, ("findley", None)),
         ("turning noise", STEEL, {"mean_stress": "goodman"}, ("von_mises", "goodman")),
         ("turning on a mean", ALLOY, {}, ("von_mises", "fkm")),
-        ("noise in shear", BARE, {}, ("von_mises", "fkm")),
-        ("stored noise", STEEL, {}, ("lagoda_macha", "fkm")),
-        ("twisted", STEEL, {"screening": 0.1, "accept": "shear_overrated"}, ("normal_stress", "fkm")),
+        ("noise in shear", BARE, {}, ("von_mises", "tao_xia")),
+        ("stored noise", STEEL, {}, ("lagoda_macha", "tao_xia")),
+        ("twisted", STEEL, {"screening": 0.1, "accept": "shear_overrated"}, ("normal_stress", "tao_xia")),
         ("noise", YIELDING, {"method": "hybrid"}, ("normal_stress", "morrow")),
         *((load, YIELDING, {"method": "strain_life"}, ("p_ram", "fkm")) for load in ("tension", "noise", "programme")),
         *(
@@ -87,6 +87,13 @@ def test_the_rules_of_the_manual(load, material, keys, expected):
 @pytest.mark.parametrize(("material", "limit"), [(STEEL, 180), (BARE, 300 / 3**0.5)])
 def test_torsion_returns_its_own_curve_or_that_of_von_mises(load, cycles, material, limit):
     assert cycles * auto(LOADS[load], material).life[0] == pytest.approx(1e6 * (limit / 200) ** 12, rel=0.01)
+
+
+@pytest.mark.parametrize("tensors", [UNIAXIAL, np.vstack([UNIAXIAL, 0.5 * SHEAR])])
+def test_pulsating_tension_has_one_life_whatever_else_the_part_bears(tensors):
+    reversed_ = 300 / (1 - 300 / 1800)  # Böhme and Papuga's f₀ = 4 f Rm / (f + 2 Rm), solved for f
+    life = auto(fp.Load(tensors, sine=fp.Sine(300, 300)), STEEL).life[0]
+    assert life == pytest.approx(1e6 * (300 / reversed_) ** 12, rel=2e-3)
 
 
 def test_one_cycle_of_tension_returns_the_strain_life_curve():
@@ -128,7 +135,7 @@ def test_a_rare_twist_is_not_lost_among_small_cycles():
     ("load", "material", "method", "keys"),
     [
         ("twisted", BARE, "stress_life", ["no sn_torsion", "sn_pulsating"]),
-        ("tension", BARE, "stress_life", ["sensitivity is assumed to be 0.17"]),
+        ("tension", BARE, "stress_life", ["sn_pulsating"]),
         (
             "twisted",
             fp.Material(youngs_modulus=70e3, tensile_strength=560),
@@ -215,7 +222,9 @@ def test_a_monitor_follows_the_normal_stress_and_doubts_it_in_shear(tensor, code
     monitor.update({"Force": NOISE[0]})
     result = monitor.result()
     assert (result.criterion, [text.code for text in result.doubts]) == ("normal_stress", codes)
-    batch = fp.assess(fp.Load(250 * tensor, NOISE[0]), STEEL, mean_stress={"model": "fkm", "m": 300 / 1800})
+    batch = fp.assess(
+        fp.Load(250 * tensor, NOISE[0]), STEEL, mean_stress={"model": "tao_xia", "reference_stress": 1800}
+    )
     assert result.damage == pytest.approx(batch.damage, rel=0.01)
 
 

@@ -6,7 +6,7 @@ import pkgutil
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-FIRST = ["recommendations", "fatigue_limits", "lives", "published_indices"]
+FIRST = ["recommendations", "fatigue_limits", "lives", "strain_control", "keyhole", "published_indices"]
 HEAD = """# Validation
 
 Predictions beside published tests and closed forms. `python -m tests.validation DATA` writes this page and its plots,

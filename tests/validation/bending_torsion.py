@@ -7,6 +7,8 @@ import numpy as np
 import fatigue_post as fp
 from fatigue_post.criteria.by_name import CRITERIA
 
+NAMES = ["auto", *CRITERIA]
+
 # Carpinteri and Spagnoli's table leaves them out. These return its McDiarmid indices for pure bending.
 NISHIHARA_TENSILE_STRENGTHS = {"hard": 704, "mild": 519, "cast": 230}
 
@@ -42,13 +44,24 @@ def assessed(name, test, material, mean_stress):
         fp.Load(np.eye(6)[[0]], sine=fp.Sine(test["sigma_a"], test.get("sigma_m", 0))),
         fp.Load(np.eye(6)[[3]], sine=fp.Sine(test["tau_a"], test.get("tau_m", 0), test["phase_deg"])),
     ]
-    mean_stress = None if CRITERIA[name].own_mean else mean_stress
+    mean_stress = None if name == "auto" or CRITERIA[name].own_mean else mean_stress
     return fp.assess(loads, material, criterion=name, mean_stress=mean_stress, diagnostics=False, threads=1)
 
 
 def indices(name, tests, mean_stress="goodman"):
     """The error index 100 (utilisation − 1) of each test at its fatigue limit."""
     return np.array([100 * (assessed(name, test, material_of(test), mean_stress).utilisation[0] - 1) for test in tests])
+
+
+def load_errors(name, tests):
+    """The error in load, 100 (1 / safety factor − 1), of each test at its fatigue limit."""
+    results = [assessed(name, test, material_of(test), "goodman") for test in tests]
+    return np.array([100 * (1 / result.safety_factor[0] - 1) for result in results])
+
+
+def within(r, factor):
+    """The share of the errors r = log₁₀(N_test / N_predicted) that lie within a factor."""
+    return float(np.mean(np.abs(r) <= np.log10(factor)))
 
 
 def save(figure, images, name):

@@ -4,15 +4,16 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fatigue_post.criteria.by_name import CRITERIA
 from tests.validation import table
-from tests.validation.bending_torsion import indices, nishihara, papadopoulos, read, save
+from tests.validation.bending_torsion import NAMES, load_errors, nishihara, papadopoulos, read, save
 
 TEXT = """## Criteria on fatigue limits
 
-The error index of a test at its fatigue limit is 100 (utilisation − 1): zero is exact, and **below zero is unsafe**.
-Every constant comes from the reversed bending and torsion limits and the tensile strength; none is tuned to these
-tests. The pulsating limit is the default estimate, and criteria without a mean term of their own use `goodman`.
+The error in load of a test at its fatigue limit is 100 (1/`safety_factor` − 1): zero is exact, and **below zero is
+unsafe**. It differs from the published error index, 100 (utilisation − 1), where the utilisation is not in proportion to
+the load: that of `papuga_pcr` understates its errors. Every constant comes from the reversed bending and torsion limits
+and the tensile strength; none is tuned to these tests. The pulsating limit is each criterion's own estimate, and criteria
+without a mean term use `goodman`.
 
 | Set | Tests | Source |
 | --- | --- | --- |
@@ -21,8 +22,8 @@ tests. The pulsating limit is the default estimate, and criteria without a mean 
 | C | 8 on grey cast iron, no means | The same |
 | D | 7 on 34CrNiMo6, in tension or torsion about a mean | Pallarés-Santasmartas et al., Metals 8 (2018) 213 and Int J Fatigue 113 (2018) 54 |
 
-The hard steel is in both A and B, with values that differ by 1 to 4 %, so the sets are not pooled. The rank is by the
-root mean square (rms) of the index on A. Means are given with their standard deviation.
+The rank is by the root mean square (rms) of the error on A. Means are given with their standard deviation. "Steels"
+pools A, B and D, although the hard steel is in both A and B, with values that differ by 1 to 4 %.
 
 {table}
 
@@ -45,18 +46,22 @@ def rms(values):
     return np.sqrt(np.mean(np.square(values)))
 
 
-def ranked(data):
-    """For each criterion, best first, its indices on the sets A to D."""
+def ranked(data, names=NAMES):
+    """For each criterion, best first, its errors in load on the sets A to D."""
     older = nishihara(data)
     steels, iron = ([test for test in older if (test["material"] == "cast") == cast] for cast in (False, True))
     sets = papadopoulos(data), steels, iron, mean_stress_tests(data)
-    found = {name: [indices(name, tests) for tests in sets] for name in CRITERIA}
+    found = {name: [load_errors(name, tests) for tests in sets] for name in names}
     return dict(sorted(found.items(), key=lambda item: rms(item[1][0])))
+
+
+def of_steels(sets):
+    return np.concatenate([sets[0], sets[1], sets[3]])
 
 
 def plot(found, tests):
     shifted = np.array([test["phase_deg"] % 180 != 0 for test in tests])
-    figure = Figure(figsize=(12, 6.5), layout="constrained")
+    figure = Figure(figsize=(12, 7), layout="constrained")
     panels = figure.subplots(1, 4, sharey=True, sharex=True)
     for number, (panel, title) in enumerate(
         zip(panels, ("A: steels", "B: steels", "C: cast iron", "D: means"), strict=True)
@@ -72,7 +77,7 @@ def plot(found, tests):
                 height = place + 0.3 * (shift - (len(groups) - 1) / 2)
                 panel.plot(values, height + 0 * values, ".", color=colour, alpha=0.7, label=None if place else label)
         panel.set(title=title)
-    figure.supxlabel("Error index, held within ±60. Below 0 is unsafe.")
+    figure.supxlabel("Error in load in %, held within ±60. Below 0 is unsafe.")
     panels[0].set_yticks(range(len(found)), list(found))
     panels[0].invert_yaxis()
     figure.legend(loc="outside upper left", ncols=2, handletextpad=0)
@@ -82,9 +87,10 @@ def plot(found, tests):
 def section(data, images):
     found = ranked(data)
     header = ["Rank", "Criterion", "A: rms", "A: mean", "A: lowest", "A: within ±10", "B: mean", "C: mean", "D: mean"]
+    header.append("Steels")
     rows = []
     for rank, (name, sets) in enumerate(found.items(), 1):
-        first, *others = (f"{values.mean():+.1f} ± {values.std(ddof=1):.1f}" for values in sets)
+        first, *others = (f"{values.mean():+.1f} ± {values.std(ddof=1):.1f}" for values in [*sets, of_steels(sets)])
         within = f"{100 * np.mean(np.abs(sets[0]) <= 10):.0f} %"
         rows.append([rank, f"`{name}`", f"{rms(sets[0]):.1f}", first, f"{sets[0].min():.0f}", within, *others])
     return TEXT.format(table=table(header, rows), plot=save(plot(found, papadopoulos(data)), images, "fatigue-limits"))

@@ -1,4 +1,5 @@
 """All criteria ranked on the lives of 7075-T651 in tension and torsion."""
+# ruff: noqa: E501  (lines of the page)
 
 from dataclasses import replace
 
@@ -6,15 +7,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import fatigue_post as fp
-from fatigue_post.criteria.by_name import CRITERIA
 from tests.validation import table
-from tests.validation.bending_torsion import assessed, read, save
+from tests.validation.bending_torsion import NAMES, assessed, read, save, within
 from tests.validation.fatigue_limits import rms
 
 ALLOY = fp.Material(
     sn=fp.SNCurve.from_basquin(888.90, -0.10042, "cycles"),
     sn_torsion=fp.SNCurve.from_basquin(688.85, -0.12233, "cycles"),
     tensile_strength=561,
+    group="wrought_aluminium",
 )
 TEXT = """## Criteria on finite lives
 
@@ -26,8 +27,8 @@ No constant is tuned to the {combined} combined tests, all at R = 0.06, or to th
 
 With r = log₁₀(N_test / N_predicted), the mean is 10^mean(r), the deviation 10^sd(r) and the scatter 10^rms(r).
 **A mean below 1 is unsafe.** The rank is by the scatter on the combined tests. "Defaults" is that scatter for a user
-who has no tests with a mean, and so takes `goodman` or the estimated pulsating curve. The reversed tests scatter about
-their own curves by a factor of {floor:.2f}, which no criterion can be expected to beat.
+who has no tests with a mean, and so takes `goodman` or the estimated pulsating curve; `auto` takes the FKM guideline's
+sensitivity for aluminium. The reversed tests scatter about their own curves by a factor of {floor:.2f}, which no criterion can be expected to beat.
 
 {table}
 
@@ -52,7 +53,7 @@ def errors(name, tests, material=ALLOY, mean_stress="goodman"):
     return np.array([np.log10(test["N"]) - assessed(name, test, material, mean_stress).log10_life[0] for test in tests])
 
 
-def ranked(data, names=CRITERIA):
+def ranked(data, names=NAMES):
     """For each criterion, best first, r on the combined tests, on torsion about a mean, and on the first by default."""
     _, axial, torsion, combined = groups(data)
     gamma = walker_exponent(axial)
@@ -62,10 +63,10 @@ def ranked(data, names=CRITERIA):
 
 
 def plot(found, combined, torsion):
-    figure, span = Figure(figsize=(12, 7), layout="constrained"), np.array([1e3, 1e8])
+    figure, span = Figure(figsize=(13, 7), layout="constrained"), np.array([1e3, 1e8])
     shifted = np.array([test["phase_deg"] % 180 != 0 for test in combined])
     both, alone = (np.array([test["N"] for test in tests]) for tests in (combined, torsion))
-    panels = figure.subplots(3, 6, sharex=True, sharey=True).ravel()
+    panels = figure.subplots(3, 7, sharex=True, sharey=True).ravel()
     for panel, (name, (r, r_torsion, _)) in zip(panels, found.items(), strict=True):
         for factor, shade in ((3, "0.93"), (2, "0.85")):
             panel.fill_between(span, span / factor, span * factor, color=shade)
@@ -91,9 +92,9 @@ def section(data, images):
     header = ["Rank", "Criterion", "Mean", "Deviation", "Scatter", "Within 2", "Within 3", "Defaults", "Torsion: mean"]
     rows = []
     for rank, (name, (r, r_torsion, by_default)) in enumerate(found.items(), 1):
-        within = (f"{100 * np.mean(np.abs(r) <= np.log10(factor)):.0f} %" for factor in (2, 3))
+        shares = (f"{100 * within(r, factor):.0f} %" for factor in (2, 3))
         factors = [_factor(value) for value in (r.mean(), r.std(ddof=1), rms(r), rms(by_default), r_torsion.mean())]
-        rows.append([rank, f"`{name}`", *factors[:3], *within, *factors[3:]])
+        rows.append([rank, f"`{name}`", *factors[:3], *shares, *factors[3:]])
     return TEXT.format(
         axial=len(axial),
         torsion=len(torsion),

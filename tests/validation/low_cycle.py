@@ -1,4 +1,5 @@
 """The notch rules against pyLife and CalculiX, the three routes of Szala and Ligaj, and lives of 7075-T651."""
+# ruff: noqa: E501  (lines of the page)
 
 from itertools import product
 
@@ -16,9 +17,11 @@ from tests.validation.bending_torsion import save
 from tests.validation.mean_stress_models import read, rms
 
 RULES = [LowCycle(notch_rule=r, biaxial=b) for b in ("stress_ratio", "hoffmann_seeger") for r in ("neuber", "glinka")]
+RULES.append(LowCycle(notch_rule="extended_neuber", kp=3))
 ROUTES = ["stress_life", LowCycle(notch_rule="none"), LowCycle("hybrid", notch_rule="none")]
 HIGHER, LOWER, SHARES = (650, 570, 460, 340), (0.75, 0.5, 0.25), (0.75, 0.5, 0.25, 0.1)
 CRITERIA = {
+    "auto": None,
     "normal_stress": "morrow",
     "signed_von_mises": "morrow",
     "swt": None,
@@ -38,11 +41,13 @@ TEXT = """## Low-cycle fatigue
 
 The material is Man-Ten: E = 203000, K' = 1200.6, n' = 0.2, σ'f = 915, b = −0.095, ε'f = 0.26, c = −0.47. From 50 to
 2000 MPa of elastic stress, Neuber's stress and strain agree with pyLife's `ExtendedNeuber` (without its limit-load
-term) to within {peer:.0e}, relative.
+term) to within {peer:.0e}, relative. `tests/low_cycle/test_fkm_nonlinear.py` holds `extended_neuber` to it within 1e-5, and
+`p_ram` to the academic example of the FKM guideline, as pyLife has it: 3655 passes within 0.2 %.
 
 A wide plate with a hole is pulled in CalculiX, once elastic and once with the cyclic curve as its hardening. The
 table gives the stress and strain along the pull at the root, and the `swt` life that they make as amplitudes. Each
 rule starts from the elastic run, and its column is its life over that life: **above 1 is unsafe**.
+`extended_neuber` has Kp = 3.
 
 {notch}
 
@@ -59,7 +64,8 @@ check them against a plain Miner sum. The hybrid route equals the stress route w
 
 Zhao and Jiang (Int J Fatigue 30 (2008) 834) strained tubes in tension and torsion; these are their {count} fractures
 of fresh specimens. The applied strains go in with `notch_rule = "linear"`. The curves are the library's, fitted to
-uniaxial tests alone, and `fatemi_socie_k` and `brown_miller_s` keep their defaults. Each cell is the scatter 10^rms(r)
+uniaxial tests alone, and `fatemi_socie_k` follows from its `sn_torsion`, which was fitted to the elastic ones of these
+tests in torsion. `brown_miller_s` keeps its default. Each cell is the scatter 10^rms(r)
 and, in brackets, the bias 10^mean(r), with r = log₁₀(N_test / N_predicted): **a bias below 1 is unsafe**. The uniaxial
 tests scatter about their own curve by a factor of {floor:.1f}.
 
@@ -106,8 +112,8 @@ def multiaxial_lives(data):
 
 
 def plot(tests, lives):
-    figure = Figure(figsize=(9, 6.2), layout="constrained")
-    *panels, spare = figure.subplots(2, 3, sharex=True, sharey=True).ravel()
+    figure = Figure(figsize=(9, 6.6), layout="constrained")
+    panels = figure.subplots(2, 3, sharex=True, sharey=True).ravel()
     ends = np.array([1e2, 1e8])
     for axes, (name, predicted) in zip(panels, lives.items(), strict=True):
         axes.fill_between(ends, ends / 3, ends * 3, color="0.9", label="within a factor of 3")
@@ -116,8 +122,7 @@ def plot(tests, lives):
             own = np.isin(tests["path"], list(paths))
             axes.plot(tests["N"][own], np.clip(predicted[own], *ends), marker, markersize=4, label=label, clip_on=False)
         axes.set(title=name, xlim=ends, ylim=ends)
-    spare.legend(*panels[0].get_legend_handles_labels(), loc="center", frameon=False)
-    spare.set_axis_off()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     figure.supxlabel("Tested life, cycles")
     figure.supylabel("Predicted life, cycles (held to the frame)")
     return figure

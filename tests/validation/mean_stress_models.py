@@ -28,6 +28,8 @@ the last column shows its scatter with that credit, its constant fitted anew.
 
 {lives}
 
+`auto` is given the library's material, and so takes `two_curves`. Without its pulsating curve it takes the row `fkm`.
+
 ### Strength of 34CrNiMo6
 
 Pallarés-Santasmartas et al. (Metals 8 (2018) 213) give the axial strength at 2e6 cycles at four stress ratios, with
@@ -37,6 +39,8 @@ a model with a fitted constant. `two_curves`, `pawliczek` and `haigh` need a mea
 the one at R = 0.05; the first two take it as their curve at R = 0, after moving it there along a straight line.
 
 {strengths}
+
+`auto` is given the reversed curve and Rm alone.
 """
 
 
@@ -81,6 +85,22 @@ def life_scores(data):
     return whole, tensile, ranked(True, credited)[0], count, pulled
 
 
+def auto_on_lives(data):
+    """The cells of "auto" in the table of lives."""
+    tests, alloy = first_tests(data), read_material("7075-T651")
+    peak = tests["sigma_a"] + np.maximum(tests["sigma_m"], 0)
+    tests = tests[
+        (peak < alloy.yield_strength) & (np.abs(tests["sigma_m"]) > 0.1 * tests["sigma_a"]) & (tests["runout"] == 0)
+    ]
+    r = np.log10(tests["N"] / [by_auto(test["sigma_a"], test["sigma_m"], alloy).life[0] for test in tests])
+    factors = [10**value for own in (r, r[tests["sigma_m"] > 0]) for value in (rms(own), own.mean())]
+    return ["`auto`", "", *(f"{factor:.3g}" for factor in factors), ""]
+
+
+def by_auto(amplitude, mean, material, **keys):
+    return fp.assess(fp.Load(np.eye(6)[[0]], sine=fp.Sine(amplitude, mean)), material, criterion="auto", **keys)
+
+
 def strength_errors(data):
     """The three tests with a mean, and for each model its fitted constants and its errors on them."""
     tests = read(data, "limit_meanstress_34CrNiMo6.csv")
@@ -95,7 +115,9 @@ def strength_errors(data):
         "fkm": MeanStress("fkm", m=0.35 * 1.21 - 0.1),
         "pawliczek": fp.materials.identify_pawliczek(reversed_, pulsating),
     }
-    found = {}
+    bare = fp.Material(sn=reversed_, tensile_strength=1210)
+    results = [by_auto(row["amplitude"], row["mean"], bare, safety=fp.Safety(at="constant_mean")) for row in tests]
+    found = {"auto": ("", np.array([result.safety_factor[0] - 1 for result in results]))}
     for name in MODELS:
         model, fitted = given.get(name, MeanStress(name)), ""
         free = [key for key in MODELS[name].constants if getattr(model, key, 0) is None]
@@ -137,6 +159,7 @@ def section(data, images):
         + [f"{credited[name].life_scatter:.3g}" if name in credited else ""]
         for name, score in whole.items()
     ]
+    lives = sorted([auto_on_lives(data), *lives], key=lambda row: float(row[2]))
     tests, errors = strength_errors(data)
     strengths = [
         [f"`{name}`", fitted, *(f"{100 * value:+.1f}" for value in error), f"{100 * rms(error):.1f}"]

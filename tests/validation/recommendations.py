@@ -3,17 +3,18 @@
 
 TEXT = """## Which criterion the tests support
 
-| Job | Criterion | Evidence below |
-| --- | --- | --- |
-| Steel against its fatigue limit, under sines or one cycle | `papuga_pcr` | First on set A, and within 10 % on all 43 tests. `papadopoulos` ties with it there, but ignores mean shear and is unsafe on set D. |
-| Finite life under sines, with means | `liu_zenner` | Second on 7075, and the only one within a factor of 2 on average in torsion about a mean. `gough_pollard` is first on the combined tests. **Both predict about twice the measured life.** |
-| Long histories whose principal axes turn | `findley` | The best on set A of those that count cycles. On 7075 it predicts five times the measured life; compare with `lagoda_macha`, which is nearer on average but scatters more. |
-| Grey cast iron | `normal_stress` | The least error on set C. On steels under torsion it is unsafe by up to 40 %. |
-| Steel with no torsion curve | `von_mises` | Sound on set B. Out of phase it is unsafe by up to 29 % on set A. |
+`criterion = "auto"` follows [these rules](choosing.md#what-auto-takes), and stands beside the others in each table below.
 
-No criterion leads everywhere: the best at the fatigue limits of steel predicts 15 times the measured life of 7075, an
-alloy that is very sensitive to mean stress. All these tests have constant amplitudes, so the advice for histories
-rests on single cycles."""
+| Tests | `auto` takes | It achieves | The default, `normal_stress` |
+| --- | --- | --- | --- |
+| 72 fatigue limits of steels | `caim` | A deviation of 4.3 % in load | 14 %, and unsafe by up to 40 % |
+| 8 fatigue limits of grey cast iron | `normal_stress` | The least error of all | The same |
+| 23 combined lives of 7075 with high means | `caim` | The least scatter, but **twice the measured life** | Six times |
+| 150 strain-controlled lives with shear | `fatemi_socie` | 69 % within a factor of 2, and 9 % unsafe by over 3 | 54 %, and 39 % |
+| 44 keyhole lives under measured histories | `p_ram` | 70 % within a factor of 3, and none unsafe by over 3.5 | 59 %, and unsafe by up to 24 |
+
+No test here has both varying amplitudes and multiaxial stress, and none is a load-controlled life of a steel under combined
+stress. The rules for such jobs rest on single cycles: on set A, `findley` is the best of the criteria that count."""
 
 
 def section(data, images):

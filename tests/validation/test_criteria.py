@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.validation import fatigue_limits, lives, published_indices
-from tests.validation.bending_torsion import indices, nishihara, papadopoulos
+from tests.validation import fatigue_limits, keyhole, lives, published_indices, strain_control
+from tests.validation.bending_torsion import indices, load_errors, nishihara, papadopoulos, within
 from tests.validation.fatigue_limits import rms
 from tests.validation.published_indices import differences
 
@@ -64,21 +64,35 @@ def test_findley_and_carpinteri_spagnoli_on_nishiharas_tests(shared):
 
 
 def test_the_evidence_on_fatigue_limits(shared):
-    tests, iron = papadopoulos(shared), nishihara(shared)[22:]
-    pcr, findley, mises, normal = (indices(n, tests) for n in ("papuga_pcr", "findley", "von_mises", "normal_stress"))
-    assert np.abs(pcr).max() < 10 and rms(pcr) < rms(indices("papadopoulos", tests))
-    assert rms(findley) < min(rms(indices("matake", tests)), rms(mises), rms(normal))
-    assert (round(mises.min()), round(normal.min())) == (-29, -40)
-    assert rms(indices("normal_stress", iron)) < rms(indices("dang_van", iron))
-    assert indices("papadopoulos", fatigue_limits.mean_stress_tests(shared)).mean() < -5
+    found = fatigue_limits.ranked(shared, ["auto", "papuga_pcr", "findley", "von_mises", "normal_stress"])
+    assert list(found) == ["auto", "papuga_pcr", "findley", "von_mises", "normal_stress"]
+    steels = fatigue_limits.of_steels(found["auto"])
+    assert len(steels) == 72 and steels.std(ddof=1) < 4.5 and rms(steels) < 5.5
+    assert (round(found["von_mises"][0].min()), round(found["normal_stress"][0].min())) == (-29, -40)
+    assert min(found, key=lambda name: rms(found[name][2])) == "auto"
+
+
+def test_the_utilisation_of_papuga_pcr_understates_its_error_in_load(shared):
+    tests = papadopoulos(shared)
+    assert rms(indices("papuga_pcr", tests)) == pytest.approx(4.9, abs=0.05)
+    assert rms(load_errors("papuga_pcr", tests)) == pytest.approx(6.4, abs=0.05)
 
 
 def test_the_evidence_on_lives(shared):
-    found = lives.ranked(shared, ["papuga_pcr", "findley", "liu_zenner", "gough_pollard"])
-    assert [(name, round(10 ** -r.mean())) for name, (r, _, _) in found.items()] == [
-        ("gough_pollard", 2),
-        ("liu_zenner", 2),
-        ("findley", 5),
-        ("papuga_pcr", 15),
-    ]
-    assert [name for name, (_, torsion, _) in found.items() if abs(torsion.mean()) < np.log10(2)] == ["liu_zenner"]
+    found = lives.ranked(shared, ["papuga_pcr", "findley", "normal_stress", "auto"])
+    too_long = [(name, round(10 ** -r.mean())) for name, (r, _, _) in found.items()]
+    assert too_long == [("auto", 2), ("findley", 5), ("normal_stress", 6), ("papuga_pcr", 15)]
+    assert [name for name, (_, torsion, _) in found.items() if abs(torsion.mean()) < np.log10(2)] == ["auto"]
+
+
+def test_the_evidence_on_strain_controlled_lives(shared):
+    tests, r = strain_control.errors(shared, "auto")
+    sound_steels = np.isin(tests["material"], strain_control.STEELS) & ~strain_control.is_suspect(tests)
+    assert len(r) == 150 and within(r, 2) > 0.68 and np.mean(r < -np.log10(3)) < 0.095
+    assert within(r[sound_steels], 2) >= 0.8
+
+
+def test_the_evidence_on_the_keyhole(shared):
+    r = keyhole.under_histories(shared, "auto")
+    assert len(r) == 44 and within(r, 3) >= 0.7 and 10 ** -r.min() < 3.5
+    assert 10 ** -keyhole.under_histories(shared, "p_ram").min() < 1.9
