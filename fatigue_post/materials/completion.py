@@ -16,6 +16,7 @@ from .strain_curves import CyclicCurve
 _MODULI = {"steel": (185e3, 220e3), "wrought_aluminium": (65e3, 80e3)}  # MPa
 _WROUGHT_STEELS = (None, "steel", "stainless")
 _BRITTLE = 2 / math.sqrt(3)  # κ, below which cracks open on the plane of the largest normal stress
+_USUAL_LIVES = (1e4, 1e5, 1e6, 1e7, 1e8)
 _USUAL_SENSITIVITY = 0.25
 _MOST_SENSITIVITY = 0.99
 
@@ -34,6 +35,14 @@ def is_brittle(material: Material) -> bool:
         life = min(material.sn.cycles, material.sn_torsion.cycles)
         return bool(material.sn.strength(life) < _BRITTLE * material.sn_torsion.strength(life))
     return material.group is not None and 1 / GROUPS[material.group].shear_ratio < _BRITTLE
+
+
+def follows_von_mises(material: Material) -> bool:
+    """Whether no torsion curve says otherwise, by more than 3 % at the usual lives."""
+    if material.sn is None or material.sn_torsion is None:
+        return True
+    ratio = material.sn.strength(_USUAL_LIVES) / material.sn_torsion.strength(_USUAL_LIVES)
+    return bool((abs(ratio / math.sqrt(3) - 1) < 0.03).all())
 
 
 def is_wrought_steel(material: Material) -> bool:

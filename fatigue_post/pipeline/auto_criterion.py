@@ -120,8 +120,8 @@ class _Chooser:
             findley = self._afresh()._with_own_mean("findley", reason)
             return self._shorter(findley, self._chosen("von_mises", self._model(), reason))
         reason = "the stress is multiaxial under a counted history"
-        if self._material.sn_torsion and not character.turns:
-            reason += ", with fixed axes and a torsion curve"
+        if not character.turns and not completion.follows_von_mises(self._material):
+            reason += ", with fixed axes and a torsion curve of its own"
             return self._chosen("lagoda_macha", self._model(), reason)
         return self._chosen("von_mises", self._model(), reason)
 

@@ -64,7 +64,7 @@ check them against a plain Miner sum. The hybrid route equals the stress route w
 
 Zhao and Jiang (Int J Fatigue 30 (2008) 834) strained tubes in tension and torsion; these are their {count} fractures
 of fresh specimens. The applied strains go in with `notch_rule = "linear"`. The curves are the library's, fitted to
-uniaxial tests alone, and `fatemi_socie_k` follows from its `sn_torsion`, which was fitted to the elastic ones of these
+uniaxial tests alone, and `fatemi_socie_k` follows from its `sn_torsion`, which was fitted to their
 tests in torsion. `brown_miller_s` keeps its default. Each cell is the scatter 10^rms(r)
 and, in brackets, the bias 10^mean(r), with r = log₁₀(N_test / N_predicted): **a bias below 1 is unsafe**. The uniaxial
 tests scatter about their own curve by a factor of {floor:.1f}.
