@@ -146,7 +146,8 @@ def shape_doubts(
     for place in np.argsort(-effective)[:2].tolist():
         shape = modes[place].displacement
         if shape is not None and effective[place] > _HEAVY_MODE * factors.total_mass.max():
-            moved = _nodal_volumes(mesh) @ np.nan_to_num(shape())
+            volumes = _nodal_volumes(mesh)
+            moved = volumes[volumes > 0] @ shape()[volumes > 0]  # NaN where only a set was written
             claimed = factors.factors[place]
             if moved @ claimed < 0.5 * np.linalg.norm(moved) * np.linalg.norm(claimed):
                 yield doubt(

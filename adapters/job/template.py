@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fatigue_post.errors import FatigueError
+from fatigue_post.mesh.lengths import size_of
 from fatigue_post.tensors import von_mises
 
 from ..fe.solver_steps import is_unloaded, load_cases, origin
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 MARK = "# CHECK"
 _MOST_LOADS = 24
 _LARGEST_IN_MPA = 1e5
+_LARGEST_IN_METRES = 10
 _TAIL = """\
 [material]
 # name = "C45"  # from the library, in place of the keys below or overridden by them
@@ -65,6 +67,11 @@ def job_template(
     places = [_place(result, named) for result in results]
     peak = np.nanmax(von_mises(model.stress(results[0].step, results[0].field).values))
     stress_unit, length_unit = ("Pa", "m") if peak > _LARGEST_IN_MPA else ("MPa", "mm")
+    only_modes = all(result.mode for result in results)
+    if only_modes:  # their stress has no scale, so only the size can tell
+        stress_unit, length_unit = (
+            ("Pa", "m") if size_of(model.mesh) < _LARGEST_IN_METRES else ("MPa", "mm")
+        )
     size = " x ".join(f"{extent:.4g}" for extent in np.ptp(model.mesh.points, axis=0))
     lines = [
         "# Numbers are in MPa, mm, degrees and cycles. Paths are relative to this file.",
@@ -77,7 +84,9 @@ def job_template(
         f'length_unit = "{length_unit}"  {MARK} mm, m or in; the model measures {size}',
         "",
     ]
-    if history is None:
+    if only_modes:
+        lines += _on_modes(Path(tables["model"]["file"]), history, tables["history"], folder)
+    elif history is None:
         lines += _without_record(places, results[0].field if named else None)
     else:
         lines += [
@@ -163,6 +172,22 @@ def _without_record(places: Sequence[str], field: str | None) -> Iterator[str]:
     if len(places) > 1:
         table = '[[load]]  # in place of those above, if the stored steps are themselves the history\nsteps = "all"'
         yield _commented(table + (f"\nfield = {_quoted(field)}" if field else ""))
+
+
+def _on_modes(
+    file: Path, history: History | None, keys: Mapping[str, Any], folder: Path
+) -> Iterator[str]:
+    printed = file.with_name(Path(file.name.removesuffix(".gz")).stem + ".dat")
+    yield f"[modal]\ndamping = 0.02  {MARK} of critical"
+    yield f"participation = {_quoted(relative(printed, folder))}  {MARK} CalculiX's .dat, or a table of x, y and z\n"
+    yield "[history]"
+    if history is None:
+        yield f'duration = "1 h"  {MARK}'
+        drive = 'psd = { frequency = [20, 2000], level = [0.04, 0.04], unit = "g^2/Hz" }'
+    else:
+        yield from _keys(keys, folder)
+        drive = f"channel = {_quoted(_channels(history)[0]['name'])}"
+    yield f"\n[[load]]\nbase = [0, 0, 1]  {MARK} the direction in which the base is shaken\n{drive}  {MARK}\n"
 
 
 def _commented(table: str) -> str:

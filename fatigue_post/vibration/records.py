@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Complexes, Floats
 from ..errors import FatigueError, positive
+from ..loads.clocks import SECONDS, clock_of
 from ..loads.signals import Channel
 from .psd import MOST_LINES, PSD
 from .units import density_unit
@@ -20,13 +21,24 @@ _SAMPLES_PER_CYCLE = 10  # of the highest frequency
 
 
 def interval_of(channel: Channel) -> float:
-    """The seconds between samples, without which a record has no frequencies."""
+    """The seconds between samples, without which a record has no frequencies. An uneven one is refused."""
     if not isinstance(channel, Channel) or not channel.interval:
         label = channel.label if isinstance(channel, Channel) else "The record"
         raise FatigueError(
             f"{label} has no time, and vibration depends on it. Give interval, the seconds between samples."
         )
-    return channel.interval
+    clock = clock_of(channel)
+    if clock is None or clock.axis != SECONDS or not clock.source or len(channel) < 2:
+        return channel.interval
+    time = clock.at(0, len(channel))
+    slip = np.nan_to_num(np.abs(time - np.linspace(time[0], time[-1], len(time))))
+    if slip.max() > 0.75 * channel.interval:
+        raise FatigueError(
+            f"{channel.label} is not evenly sampled near {time[slip.argmax()]:.6g} s, and vibration depends on "
+            'its time. Resample it, and mend gaps with gaps = "interpolate".'
+        )
+    mean_step = float(time[-1] - time[0]) / (len(time) - 1)  # stamps may be rounded
+    return mean_step if mean_step > 0 else channel.interval
 
 
 def cross_spectra(

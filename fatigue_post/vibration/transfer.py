@@ -13,12 +13,14 @@ from ..arrays import Complexes, Floats, Indices, as_floats
 from ..doubts import Notice, doubt, warning
 from ..errors import FatigueError
 from ..loads.load import Load
+from ..loads.signals import Channel
 from ..mesh.lengths import ON_SURFACE, size_of
 from ..mesh.mesh import Mesh
 from ..mesh.stress import StressField
 from ..units import MM_PER
 from .modes import Harmonic, Modes
 from .oscillator import amplification
+from .psd import PSD
 from .units import acceleration_of, force_of
 
 _ENOUGH_MASS = 0.9
@@ -219,7 +221,7 @@ def _participation(modes: Modes, direction: Floats) -> Floats:
 
 def _acceleration(load: Load, modes: Modes, mesh: Mesh | None) -> float:
     """One unit of the drive, in the model's lengths a second squared."""
-    size = acceleration_of(load.unit)
+    size = acceleration_of(load.unit) or _size_in(load, "mm/s^2")
     if size is None:
         raise _wrong_unit(load, "an acceleration", "g", "m/s^2")
     if mesh is not None and modes.length_unit not in (None, mesh.length_unit):
@@ -230,20 +232,30 @@ def _acceleration(load: Load, modes: Modes, mesh: Mesh | None) -> float:
 
 
 def _newtons(load: Load) -> float:
-    size = force_of(load.unit)
+    size = force_of(load.unit) or _size_in(load, "N")
     if size is None:
         raise _wrong_unit(load, "a force", "N", "kN")
     return size
 
 
+def _size_in(load: Load, unit: str) -> float | None:
+    """One unit of the drive in another. A channel from a file knows more spellings than the core."""
+    if not isinstance(load.drive, Channel) or not load.unit:
+        return None
+    try:
+        return 1 / load.drive.magnitude_of(f"1 {unit}")
+    except FatigueError:
+        return None
+
+
 def _wrong_unit(load: Load, quantity: str, usual: str, other: str) -> FatigueError:
     has = f"is in {load.unit}" if load.unit else "has no unit"
-    if load.psd is not None and not hasattr(load.psd, "label"):
+    if isinstance(load.drive, PSD):
         mend = f'Give unit = "{usual}^2/Hz" or "({other})^2/Hz".'
         return FatigueError(f"the PSD must be of {quantity}, but its signal {has}. {mend}")
-    if label := getattr(load.drive, "label", None):
+    if isinstance(load.drive, Channel):
         mend = f'State it in the history, as units = {{ name = "{usual}" }} or "{other}".'
-        return FatigueError(f"{label} {has}, and must be {quantity}. {mend}")
+        return FatigueError(f"{load.drive.label} {has}, and must be {quantity}. {mend}")
     return FatigueError(
         f'what drives it {has}, and must be {quantity}. Give unit = "{usual}" or "{other}".'
     )

@@ -12,7 +12,6 @@ import numpy as np
 from ..arrays import Floats
 from ..doubts import Notice, doubt, warning
 from ..errors import FatigueError
-from ..loads.clocks import SECONDS, clock_of
 from ..loads.histories import Record
 from ..loads.signals import Channel
 from .inputs import Input, field_sizes, mattering
@@ -120,7 +119,11 @@ def transient(
     With ``ring_down`` a pass starts from rest and is followed until it has died away. Without, passes follow at once.
     By default they do so where a record ``is_repeated`` and is no shock.
     """
-    interval = _even_interval(records[0])
+    interval = interval_of(records[0])
+    if len(records[0]) < 2:
+        raise FatigueError(
+            f"{records[0].label} has one sample, which is no vibration. Give the whole record."
+        )
     channels = [*records, *(channel for channel, _ in others)]
     drives = np.array([channel.read(0, len(channel)) for channel in channels])
     is_shock = all(map(_is_shock, drives[: len(records)]))
@@ -180,27 +183,6 @@ def transient(
         for factor in factors
     ]
     return Response(Record(coordinates), np.eye(count)[kept] / scale, warnings)
-
-
-def _even_interval(record: Channel) -> float:
-    """The seconds between samples, refusing a record whose own times run otherwise."""
-    interval = interval_of(record)
-    if len(record) < 2:
-        raise FatigueError(
-            f"{record.label} has one sample, which is no vibration. Give the whole record."
-        )
-    clock = clock_of(record)
-    if clock is not None and clock.axis == SECONDS and clock.source:
-        time = clock.at(0, len(record))
-        slip = np.abs(time - np.linspace(time[0], time[-1], len(time)))
-        if np.nanmax(slip) > 0.75 * interval:
-            raise FatigueError(
-                f"{record.label} is not evenly sampled near {time[np.nanargmax(slip)]:.6g} s, and modes follow "
-                'its time. Resample it, and mend gaps with gaps = "interpolate".'
-            )
-        if np.isfinite(time[-1] - time[0]):
-            return float(time[-1] - time[0]) / (len(time) - 1)
-    return interval
 
 
 def _is_shock(record: Floats) -> bool:

@@ -5,6 +5,7 @@ import pytest
 
 import fatigue_post as fp
 from fatigue_post.adapters import read_model, run_job
+from tests.adapters.cli.invoke import invoke
 from tests.vibration.cantilever import JOB, OUTPUT, ROOT, TIP, amplitude, frequencies, gravity, solve
 
 PSD = {"frequency": [20, 2000], "level": [0.04, 0.04], "unit": "g^2/Hz"}
@@ -236,3 +237,12 @@ def test_a_record_needs_its_unit_and_an_even_clock(beam, tmp_path):
         job(beam, load, record(tmp_path, SHOCK_TIME, HALF_SINE, "az"))
     with pytest.raises(fp.FatigueError, match="evenly sampled|has no time"):
         job(beam, load, record(tmp_path, [0, 0.001, 0.002, 0.003, 0.011, 0.1], [0, 5, 10, 5, 0, 0]))
+
+
+def test_init_writes_a_job_for_modes(tmp_path, monkeypatch):
+    solve(tmp_path, frequencies(), metres=True)
+    monkeypatch.chdir(tmp_path)
+    assert invoke("init", "beam.frd").code == 0
+    result = run_job("job.toml", write=False)
+    assert at_root(result, "rms_stress") == pytest.approx(24.127, rel=3e-3)
+    assert [text.code for text in result.doubts] == ["unchecked_guess"]
