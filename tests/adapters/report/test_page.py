@@ -129,7 +129,7 @@ def test_in_a_notebook_a_result_is_a_table_and_a_plot_is_a_figure():
     result = fp.assess([fp.Load(100 * fields()[0], noise(1))], PLAIN, mesh=BLOCK, mean_stress="none")
     assert f"node {result.hot_spots()[0].node}</td>" in result._repr_html_()
     report = Report(result)
-    for name in set(dir(report)) - {"write", "seam"}:
+    for name in set(dir(report)) - {"write", "seam", "crack", "assessment_diagram", "stress_spectrum"}:
         assert name.startswith("_") or getattr(report, name)().to_plotly_json()["data"]
 
 
