@@ -8,7 +8,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..arrays import Indices
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..loads.block import Block
 from ..loads.loading import Loading
 from ..materials import completion
 from ..materials.estimates import Estimates
@@ -19,9 +22,13 @@ from .job import Analysis
 from .load_character import LoadCharacter, StressShapes
 from .plans import Choice, plan_of
 
+_MUCH = 1.5  # in life, at the worst node
+_FAR = 3.0  # at another
+_MATTERS = 0.1  # of the worst damage
 _UNIAXIAL = "the stress is nearly uniaxial wherever it is high"
 _WHOLE = "the stress is multiaxial and needs no counting"
-_SHORTER = "it gives the shorter life at the most stressed nodes"
+_SHORTER = "the stress is multiaxial, and it gives a much shorter life than the normal stress"
+_NO_SHORTER = "no criterion for shear gives a much shorter life at the most stressed nodes"
 _VARYING = "the amplitudes vary, and small cycles do more damage among large ones than alone"
 _BRITTLE = "the material is about as strong in torsion as in tension, so its cracks follow the normal stress"
 
@@ -103,27 +110,27 @@ class _Chooser:
             return self._normal_stress(self._model(), "screening needs a criterion of one stress")
         if character.uniaxial or completion.is_brittle(self._material):
             return self._normal_stress(self._model())
-        if self.loading.is_random:
-            return self._chosen(
-                "von_mises", self._model(), "the stress is multiaxial, and known by its PSD"
-            )
         if given is None and character.whole_cycles:
             return self._with_own_mean("caim", _WHOLE)
         is_reversed = self._material.sn is not None and self._material.sn.ratio == -1
         if character.whole_cycles and is_reversed:
             completion.add_sn_torsion(self.estimates)
-            return self._chosen(
-                "gough_pollard", given, f"{_WHOLE}, and the job names its mean_stress"
-            )
-        if character.turns and given is None:
-            reason = f"the principal axes turn under a counted history, and of findley and von_mises {_SHORTER}"
-            findley = self._afresh()._with_own_mean("findley", reason)
-            return self._shorter(findley, self._chosen("von_mises", self._model(), reason))
-        reason = "the stress is multiaxial under a counted history"
-        if not character.turns and not completion.follows_von_mises(self._material):
-            reason += ", with fixed axes and a torsion curve of its own"
-            return self._chosen("lagoda_macha", self._model(), reason)
-        return self._chosen("von_mises", self._model(), reason)
+            reason = f"{_WHOLE}, and the job names its mean_stress"
+            return self._chosen("gough_pollard", given, reason)
+        rivals = self._for_counted_shear()
+        usual = self._chosen("normal_stress", self._model(), _NO_SHORTER)
+        return self._by_trial(usual, rivals)
+
+    def _for_counted_shear(self) -> list[Choice]:
+        """Łagoda and Macha's criterion returns any torsion curve, but is unsafe out of phase. Findley's is not."""
+        is_random = self.loading.is_random
+        turns = self.character.turns
+        is_plain = turns or is_random or completion.follows_von_mises(self._material)
+        own = self._afresh()
+        rivals = [own._chosen("von_mises" if is_plain else "lagoda_macha", own._model(), _SHORTER)]
+        if turns and self.analysis.mean_stress is None and not is_random:
+            rivals.insert(0, self._afresh()._with_own_mean("findley", _SHORTER))
+        return rivals
 
     def _model(self) -> Specification:
         return self.analysis.mean_stress or completion.mean_stress_model(self.estimates)
@@ -159,8 +166,8 @@ class _Chooser:
             if character.uniaxial and character.constant_amplitude:
                 return self._p_ram(_UNIAXIAL)
             if character.turns and completion.can_have_strain_life(self._material):
-                reason = f"the amplitudes vary and the principal axes turn, and of p_ram and fatemi_socie {_SHORTER}"
-                return self._shorter(self._afresh()._p_ram(reason), self.fatemi_socie(reason))
+                rival = self._afresh().fatemi_socie(_SHORTER)
+                return self._by_trial(self._p_ram(f"{_VARYING}, and {_NO_SHORTER}"), [rival])
             return self._p_ram(_VARYING)
 
         completion.add_strain_curves(self.estimates)
@@ -205,12 +212,26 @@ class _Chooser:
         """A chooser whose further estimates are its own."""
         return replace(self, estimates=Estimates(self._material, [*self.estimates.warnings]))
 
-    def _shorter(self, *rivals: Choice) -> Choice:
-        """Where no test decides between criteria, the one that does more damage at the highest rows."""
+    def _by_trial(self, usual: Choice, rivals: Sequence[Choice]) -> Choice:
+        """No test decides between these. The ``usual`` one is far quicker, and stays unless it is much kinder.
+
+        Only the last rival can win beside the worst node. Findley's, before it, is harsh on small cycles anywhere.
+        """
         block = self.loading.block(self.highest)
+        if not len(block):
+            return usual
+        own = damage_by(usual, self.loading, block)
+        others = [damage_by(rival, self.loading, block) for rival in rivals]
+        harshest = int(np.argmax([damage.max() for damage in others]))
+        # Without any damage, the safety factors would still differ.
+        if others[harshest].max() > _MUCH * own.max() or not own.any():
+            return rivals[harshest]
+        is_overrated = (others[-1] > _FAR * own) & (others[-1] > _MATTERS * own.max())
+        return rivals[-1] if is_overrated.any() else usual
 
-        def damage(choice: Choice) -> float:
-            _, plan = plan_of(choice.analysis, choice.material, self.loading)
-            return float(plan.damage(block)["damage"].max())
 
-        return max(rivals, key=damage) if len(block) else rivals[0]
+def damage_by(choice: Choice, loading: Loading, block: Block) -> Floats:
+    """At a few rows. It is zero where the criterion makes much of it out of noise on a steady tension."""
+    _, plan = plan_of(choice.analysis, choice.material, loading)
+    fields = plan.damage(block)
+    return np.where(fields.get("steady_tension", 0) == 1, 0.0, fields["damage"])

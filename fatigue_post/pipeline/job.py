@@ -211,7 +211,10 @@ class Job:
     @property
     def _asked_of_base_material(self) -> list[str]:
         shared = ("nodes", "exclude") if self.cracks else ()
-        return [key for key in self.analysis.chosen if key not in shared]
+        idle = (
+            ("criterion",) if self.analysis.criterion == "auto" else ()
+        )  # it has nothing to choose
+        return [key for key in self.analysis.chosen if key not in (*shared, *idle)]
 
     @property
     def events(self) -> list[Event]:

@@ -63,8 +63,10 @@ class StressShapes:
 
     @property
     def highest(self) -> Indices:
-        """The few rows that swing most, rising."""
-        return np.sort(self.rows[np.argsort(-self.swing, kind="stable")[:_HIGHEST]])
+        """The few rows that swing most, and the few of those with shear, rising."""
+        falling = np.argsort(-self.swing, kind="stable")
+        with_shear = falling[self.shear[falling]]
+        return np.union1d(self.rows[falling[:_HIGHEST]], self.rows[with_shear[:_HIGHEST]])
 
 
 @dataclass(frozen=True)
@@ -102,10 +104,8 @@ class LoadCharacter:
 
 
 def _shapes(block: Block) -> tuple[Indices, Floats, Flags, Flags, Flags, Flags]:
-    swings, means = (
-        np.concatenate(tensors, axis=1)
-        for tensors in zip(*map(_swings_and_means, block.events), strict=True)
-    )
+    by_event = [_swings_and_means(event) for event in block.events]
+    swings, means = (np.concatenate(tensors, axis=1) for tensors in zip(*by_event, strict=True))
     sizes = tensor_norm(swings)
     size = sizes.max(axis=1)
     largest = swings[np.arange(len(block)), sizes.argmax(axis=1)]
@@ -119,7 +119,10 @@ def _shapes(block: Block) -> tuple[Indices, Floats, Flags, Flags, Flags, Flags]:
     high, low = (middle + value for value in extreme_principals(largest))
     shear = np.minimum(high, -low) > _NEGLIGIBLE * np.maximum(high, -low)
     several = np.any([_holds_several_cycles(event) for event in block.events], axis=0)
-    swing = von_mises(swings).max(axis=1)
+    swing = np.zeros(len(block))
+    for event, (own, _) in zip(block.events, by_event, strict=True):
+        order = 2 if isinstance(event.history, Record) else np.inf  # channels act together
+        swing = np.maximum(swing, np.linalg.norm(von_mises(own), order, axis=1))
     return block.rows, swing, shear, stands_across(swings), stands_across(means), several
 
 

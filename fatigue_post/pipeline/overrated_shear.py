@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from ..materials.completion import is_brittle
 from ..materials.material import Material
 from ..mesh.hot_spots import distinct_peaks
 from ..tensors import von_mises
-from .plans import plan_of
 from .prepared import PreparedJob, Zone
 
 _TOO_LONG = 3.0  # the factor in life
@@ -103,16 +101,14 @@ def _estimated_factor(block: Block, material: Material, generous: bool) -> Float
 
 def _counted(prepared: PreparedJob, zone: Zone, block: Block) -> tuple[str, Floats]:
     """The name and the damage of what "auto" takes for these rows, with the job's mean-stress model where it can."""
-    from .auto_criterion import suited_to
+    from .auto_criterion import damage_by, suited_to
 
     loading = prepared.loading
     try:
         choice = suited_to(zone.choice.analysis, zone.material, loading, block.rows)
-        _, plan = plan_of(choice.analysis, choice.material, loading)
-        fields = plan.damage(replace(block, job_rows=len(block)))
+        damage = damage_by(choice, loading, block)
     except FatigueError:  # the material does not allow another criterion
         return "", np.zeros(len(block))
-    damage = np.where(fields.get("steady_tension", 0) == 1, 0.0, fields["damage"])
     return f"criterion {choice.analysis.criterion!r}", damage
 
 
