@@ -32,12 +32,11 @@ from .crack import Crack, options_of
 from .cracked import FINE, QUICK, Accuracy, Cracked, Setting
 from .fracture import Diagram
 from .growth import grow
-from .laws import constants_of, feels_mean
 from .life_map import passes_at, rows_of
 from .outcome import CrackGrowth
 from .point import without_model
 from .single import Single
-from .sites import Sites
+from .sites import Sites, mean_counts
 from .spectra import by_wall
 from .surfaces import NoSite, Surfaces
 from .toes import along_toes
@@ -250,8 +249,7 @@ class CrackJob:
             yield from point_warnings(self.loading.mesh, options.position, "at")
             if (moved := np.linalg.norm(found - options.position)) > 0.5:
                 yield warning("crack_moved", f"it is put on the surface, {moved:.3g} mm from at.")
-        mean_counts = feels_mean(constants_of(options.law)) or crack.toughness is not None
-        if self._is_welded and crack.residual_stress is None and mean_counts:
+        if self._is_welded and crack.residual_stress is None and mean_counts(crack):
             if self._as_welded:
                 text = f"as welded, residual_stress is taken as the yield strength, {self._as_welded:g} MPa."
                 yield warning("as_welded", text)

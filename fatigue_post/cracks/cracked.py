@@ -52,7 +52,7 @@ class Accuracy:
 
 
 FINE = Accuracy(1e-5, 2e-3, 0.12, 1e-6, Fineness(6, 64, 5e-3))
-QUICK = Accuracy(2e-3, 0.05, 0.6, 2e-3, Fineness(4, 16, 0.25))
+QUICK = Accuracy(2e-3, 0.05, 0.6, 2e-3, Fineness(3, 8, 0.4))
 
 
 @dataclass(frozen=True, eq=False)

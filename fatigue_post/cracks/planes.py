@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..engine.critical_plane import CriticalPlane
 from ..engine.execution import Execution
 from ..engine.peaks import Guarded
@@ -19,12 +20,24 @@ from ..mesh.normals import unit
 from ..tensors import projection
 
 _TYPICAL_STRENGTH = 500.0  # MPa, to tell stresses in the wrong unit
+_MORE_TENSION = 0.25  # of the amplitude
 _STEADY = 1e-9  # times a stress that does not cycle, which thus ranks below any that does
+
+
+class Planes(NamedTuple):
+    """By row: a stress that ranks it, and the ``angle`` of the plane with the largest ranges.
+
+    ``rivalled`` marks where the plane square to that one stands under clearly more tension.
+    """
+
+    drive: Floats
+    angle: Floats
+    rivalled: Flags
 
 
 @dataclass(frozen=True)
 class Drive:
-    """For plane stress in xx, yy and xy: the ``angle`` of the worst plane, and a stress that ranks the rows."""
+    """The assessor that finds ``Planes``, for plane stress in xx, yy and xy."""
 
     exponent: float
     effort = CriticalPlane.effort
@@ -33,22 +46,42 @@ class Drive:
         curve = SNCurve(1.0, 1.0, self.exponent, "continue")
         found = Guarded(CriticalPlane(StressLife(curve.law)), _TYPICAL_STRENGTH)(block)
         normal = found["plane_normal"]
-        xx, yy, _, xy, _, _ = sum(event.mean_stress() for event in block.events).T  # type: ignore[union-attr]
-        steady = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
         cycles = found["damage"] > 0
-        angle = np.where(
-            cycles, np.arctan2(normal[:, 1], normal[:, 0]), np.arctan2(2 * xy, xx - yy) / 2
-        )
+        xx, yy, _, xy, _, _ = np.sum([event.mean_stress() for event in block.events], axis=0).T
+        steady = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
+        principal = np.arctan2(2 * xy, xx - yy) / 2
+        angle = np.where(cycles, np.arctan2(normal[:, 1], normal[:, 0]), principal)
         drive = np.where(cycles, found["damage"] ** (1 / self.exponent), _STEADY * steady.clip(0))
-        return {"drive": drive, "angle": angle}
+        return {"drive": drive, "angle": angle, "rivalled": _rivalled(block, angle).astype(float)}
 
 
-def drives(loading: Loading, exponent: float, execution: Execution) -> tuple[Floats, Floats]:
-    """The drive and the angle at each row of a loading in plane stress. NaN where it has no stress."""
+def _rivalled(block: Block, angle: Floats) -> Flags:
+    own, square = turned(np.eye(3)[0], np.eye(3)[1], angle)
+    on_own = projection(own, own)
+    more = projection(square, square) - on_own
+    rivalled = np.zeros(len(block), bool)
+    for event in block.events:
+        middle, half = event.extent()
+        swing = np.linalg.norm(np.einsum("nkc,nc->nk", event.unit, on_own) * half, axis=1)
+        for level in (event.mean_stress(), event.static + event.at(middle)):
+            rivalled |= np.einsum("nc,nc->n", level, more) > _MORE_TENSION * swing
+    return rivalled
+
+
+def planes_of(loading: Loading, exponent: float, execution: Execution) -> Planes:
+    """Of a loading in plane stress. A row that has no stress gets NaN."""
     upward = np.broadcast_to([0.0, 0.0, 1.0], (loading.rows, 3))
     found = execution.run(Drive(exponent), loading, normal=upward)
     nothing = np.full(loading.rows, np.nan)
-    return found.get("drive", nothing), found.get("angle", nothing)
+    drive, angle, rivalled = (found.get(key, nothing) for key in Planes._fields)
+    return Planes(drive, angle, rivalled == 1)
+
+
+def turned(first: Floats, second: Floats, angle: Floats) -> tuple[Floats, Floats]:
+    """Two axes, turned in their own plane by each angle."""
+    cosine = np.cos(angle)[:, None]
+    sine = np.sin(angle)[:, None]
+    return cosine * first + sine * second, cosine * second - sine * first
 
 
 def surface_axes(outward: Floats, normal: Floats | None) -> tuple[Floats, Floats]:

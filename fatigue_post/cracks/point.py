@@ -9,15 +9,18 @@ from ..arrays import Floats
 from ..engine.execution import Execution
 from ..errors import FatigueError
 from ..loads.loading import Loading
+from ..tensors import to_matrix
 from ..welds.readings import read
 from .crack import BEND, COMPACT, CORNER, EDGE, SHAPES, THROUGH, Crack, options_of
 from .fracture import MasterCurve
 from .fronts import BENDING, MEMBRANE, WIDE
-from .planes import drives, plane_stress_forms
-from .sites import Places, Sites, angles_tried, exponent_of, walls_of
+from .planes import plane_stress_forms, planes_of, turned
+from .sites import Places, Sites, exponent_of, tries_square_plane, walls_of
 from .walls import (
     surface_forms,
 )
+
+_STEADY = 1e-6  # the say that a steady stress has in where the surface lies
 
 
 def without_model(crack: Crack, loading: Loading, execution: Execution) -> Sites:
@@ -56,28 +59,29 @@ def _copies(count: int) -> csr_matrix:
 
 
 def _point_planes(crack: Crack, loading: Loading, execution: Execution) -> tuple[Floats, Floats]:
-    """The crack's normals and the directions along it. The surface is square to the axis that has no stress."""
+    """The crack's normals and the directions along it. The surface is square to the axis that is stressed least."""
     block = loading.block(np.zeros(1, np.int64))
     if not len(block):
         raise FatigueError("The point has no stress.")
-    tensors = np.vstack(
-        [part[0] for e in block.events for part in (e.moments()[1], e.static[:, None])]
-    )
-    tensors = np.vstack([tensors, *(event.mean_stress() for event in block.events)])
-    matrices = tensors[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
-    sizes, axes = np.linalg.eigh(np.einsum("nij,nkj->ik", matrices, matrices))
+    cycling = np.vstack([event.moments()[1][0] for event in block.events])
+    steady = np.vstack([event.mean_stress() for event in block.events])
+    stressed = _directions(cycling) + _STEADY * _directions(steady)
     given = options_of(crack).normal
-    if given is not None:
+    if given is None:
+        _, second, first = np.linalg.eigh(stressed)[1].T[:, None]
+    else:
         sideways = np.eye(3) - np.outer(given, given)
-        along = np.linalg.eigh(sideways @ (axes * (sizes + 1e-9)) @ axes.T @ sideways)[1][:, 2]
-        drives(
-            read(loading, [(_copies(1), plane_stress_forms(given[None]))], block.rows), 3, execution
-        )
-        return given[None], along[None]
-    first = axes[None, :, 2]
-    second = axes[None, :, 1]
+        first = given[None]
+        second = np.linalg.eigh(sideways @ (stressed + 1e-9 * np.eye(3)) @ sideways)[1].T[2:]
     flat = read(loading, [(_copies(1), plane_stress_forms(first, second))], block.rows)
-    angle = (drives(flat, exponent_of(crack), execution)[1] + angles_tried(crack))[:, None]
-    return np.cos(angle) * first + np.sin(angle) * second, np.cos(angle) * second - np.sin(
-        angle
-    ) * first
+    angle = planes_of(flat, exponent_of(crack), execution).angle * (given is None)
+    if tries_square_plane(crack):
+        angle = np.append(angle, angle + np.pi / 2)
+    return turned(first, second, angle)
+
+
+def _directions(tensors: Floats) -> Floats:
+    """Σ σ², with a trace of 1: its axes are those that the tensors stress most and least."""
+    matrices = to_matrix(tensors)
+    squares = np.einsum("nij,nkj->ik", matrices, matrices)
+    return np.asarray(squares / (np.trace(squares) + 1e-300))

@@ -103,8 +103,16 @@ def growth_of_cycle(law: Constants, k_range: float, k_max: float, depth: float) 
         k_range = min(k_range, k_max)
     if k_range <= 0:
         return 0.0
-    if law.model == PARIS:
-        return law.coefficient * k_range**law.exponent if k_range > law.threshold else 0.0
+    if law.model != PARIS:
+        return _beyond_paris(law, k_range, k_max, depth)
+    if k_range <= law.threshold:
+        return 0.0
+    power = k_range * k_range * k_range if law.exponent == 3 else k_range**law.exponent  # for speed
+    return float(law.coefficient * power)
+
+
+@inner_kernel
+def _beyond_paris(law: Constants, k_range: float, k_max: float, depth: float) -> float:
     ratio = 1 - k_range / k_max
     if law.model == TWO_STAGE or (law.model == TABLE and law.table.shape[1] == 2):
         ratio = 0.5
@@ -116,8 +124,8 @@ def growth_of_cycle(law: Constants, k_range: float, k_max: float, depth: float) 
     if k_range <= threshold:
         return 0.0
     if law.model == WALKER:
-        effective = k_range / (1 - ratio) ** (1 - law.gamma)
-        return float(law.coefficient * effective**law.exponent)
+        effective = law.gamma * math.log(k_range) + (1 - law.gamma) * math.log(k_max)
+        return law.coefficient * math.exp(law.exponent * effective)
     if law.model == FORMAN:
         reserve = (1 - ratio) * law.critical_k - k_range
         return float(min(law.coefficient * k_range**law.exponent / reserve, UNSTABLE))

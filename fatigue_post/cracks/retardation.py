@@ -95,14 +95,17 @@ def grow_retarded(
         forms = k_forms(middle, cracked.walls, cracked.radius, cracked.columns)[0]
         k = np.hstack([_k_samples(event, forms) for event in events])
         k = np.ascontiguousarray(k + cracked.residual_k(forms)[:, None])
+        if not k[1].any() or np.array_equal(k[0], k[1]):  # a straight front is one point
+            k = k[:1]
         through = bool(sizes.through[0])
         lengths = np.array([sizes.size[0], sizes.length[0]])
+        goal = math.expm1(step) * lengths
+        depth = float(middle.size[0])
         gained = np.zeros(2)
         idle = 0.0
         while True:
             before = gained.sum()
-            goal = (lengths, math.expm1(step), through, float(middle.size[0]))
-            done = _run(cracked.law, overloads, k, order, place, tips, gained, *goal)
+            done = _run(cracked.law, overloads, k, order, place, tips, gained, goal, through, depth)
             growth.passes[0] += done / samples_a_pass
             _check_length(growth.passes[0] * samples_a_pass)
             idle = idle + done if gained.sum() == before else 0.0
@@ -118,6 +121,7 @@ def grow_retarded(
         if growth.sizes.shape[0] != sizes.shape[0]:
             heading = growth.slopes[:, :2].copy()
             tips.reach[:] = 0
+            tips.heights[:] = 0
     return growth.outcome()
 
 
@@ -175,55 +179,68 @@ def _run(
     place: Indices,
     tips: Tips,
     gained: Floats,
-    lengths: Floats,
-    step: float,
+    goal: Floats,
     through: bool,
     depth: float,
 ) -> int:
-    """Go on from a ``place`` in the order until the crack has ``gained`` a step; return the samples used."""
-    for done in range(_SAMPLES_A_CALL):
-        sample = _next_sample(order, place)
-        for tip in range(2):
-            values = k[tip]
-            stack = tips.stacks[tip]
-            height = _pushed(values, stack, tips.heights[tip], sample)
-            while height >= 4:
-                first = values[stack[height - 3]]
-                second = values[stack[height - 2]]
-                k_range = abs(second - first)
-                if k_range > min(
-                    abs(first - values[stack[height - 4]]), abs(values[sample] - second)
-                ):
-                    break
-                ahead = tips.reach[tip] - tips.travel[tip]
-                growth = _slowed(law, overloads, k_range, max(first, second), ahead, depth)
-                gained[tip] += growth
-                tips.travel[tip] += growth
-                height -= 2
-                stack[height - 1] = sample
-            tips.heights[tip] = height
-            zone = overloads.zone * max(values[sample], 0.0) ** 2
-            tips.reach[tip] = max(tips.reach[tip], tips.travel[tip] + zone)
-        if through:
-            if max(gained[0], gained[1]) > step * lengths[1]:
-                return done + 1
-        elif gained[0] * lengths[1] + gained[1] * lengths[0] > step * lengths[0] * lengths[1]:
-            return done + 1
-    return _SAMPLES_A_CALL
+    """Go on from a ``place`` in the order until the crack has ``gained`` its step; return the samples used.
+
+    ``goal`` is that step in mm, were it all in depth or all in length.
+    """
+    done = 0
+    while done < _SAMPLES_A_CALL:
+        first, end, turns = _next_piece(order, place)
+        sample = first + place[_SAMPLE]
+        turn = place[_TURN]
+        reached = False
+        while turn < turns and done < _SAMPLES_A_CALL and not reached:
+            for tip in range(len(k)):
+                value = k[tip, sample]
+                height = tips.heights[tip]
+                if height >= 2:  # the last sample gives way if it was no turning point
+                    last = k[tip, tips.stacks[tip, height - 1]]
+                    onward = (value - last) * (last - k[tip, tips.stacks[tip, height - 2]]) >= 0
+                    height -= onward or height == tips.stacks.shape[1]
+                while height >= 3:
+                    outer = k[tip, tips.stacks[tip, height - 3]]
+                    start = k[tip, tips.stacks[tip, height - 2]]
+                    turned = k[tip, tips.stacks[tip, height - 1]]
+                    k_range = abs(turned - start)
+                    if k_range > min(abs(start - outer), abs(value - turned)):
+                        break
+                    ahead = tips.reach[tip] - tips.travel[tip]
+                    growth = _slowed(law, overloads, k_range, max(start, turned), ahead, depth)
+                    gained[tip] += growth
+                    tips.travel[tip] += growth
+                    height -= 2
+                tips.stacks[tip, height] = sample
+                tips.heights[tip] = height + 1
+                zone = overloads.zone * max(value, 0.0) ** 2
+                tips.reach[tip] = max(tips.reach[tip], tips.travel[tip] + zone)
+            if through:
+                reached = max(gained[0], gained[1]) > goal[1]
+            else:
+                reached = gained[0] * goal[1] + gained[1] * goal[0] > goal[0] * goal[1]
+            done += 1
+            sample += 1
+            if sample == end:
+                sample = first
+                turn += 1
+        place[_SAMPLE] = sample - first
+        place[_TURN] = turn
+        if reached:
+            break
+    return done
 
 
 @inner_kernel
-def _next_sample(order: Order, place: Indices) -> int:
+def _next_piece(order: Order, place: Indices) -> tuple[int, int, int]:
+    """The piece that is being run or, if it has had all its turns, the next."""
     while True:
         entry = order.entries[place[_ENTRY]]
         piece = order.pieces[entry[0] + place[_PIECE]]
-        sample = piece[0] + place[_SAMPLE]
-        if sample < piece[1] and place[_TURN] < piece[2]:
-            place[_SAMPLE] += 1
-            if sample + 1 == piece[1]:
-                place[_SAMPLE] = 0
-                place[_TURN] += 1
-            return int(sample)
+        if place[_TURN] < piece[2]:
+            return piece[0], piece[1], piece[2]
         place[_TURN] = 0
         place[_PIECE] += 1
         if entry[0] + place[_PIECE] == entry[1]:
@@ -235,30 +252,17 @@ def _next_sample(order: Order, place: Indices) -> int:
 
 
 @inner_kernel
-def _pushed(values: Floats, stack: Indices, height: int, sample: int) -> int:
-    """Put a sample on the stack, in place of the last one if that was no turning point."""
-    if height >= 2:
-        last = values[stack[height - 1]]
-        if (values[sample] - last) * (last - values[stack[height - 2]]) >= 0 or height == len(
-            stack
-        ):
-            height -= 1
-    stack[height] = sample
-    return height + 1
-
-
-@inner_kernel
 def _slowed(
     law: Constants, overloads: Overloads, k_range: float, k_max: float, ahead: float, depth: float
 ) -> float:
     """The growth of a cycle where an earlier plastic zone reaches so many mm ``ahead``."""
-    zone = overloads.zone * max(k_max, 0.0) ** 2
-    if zone >= ahead or k_max <= 0:
-        return growth_of_cycle(law, k_range, k_max, depth)
-    if overloads.exponent:
-        factor = (zone / ahead) ** overloads.exponent
-        return float(factor * growth_of_cycle(law, k_range, k_max, depth))
-    threshold = threshold_at(law, min(1 - k_range / k_max, 0.99), depth)
-    share = max(1 - threshold / k_max, 0.0) / (overloads.shut_off - 1)
-    lowered = k_max - share * (math.sqrt(ahead / overloads.zone) - k_max)
-    return growth_of_cycle(law, k_range, lowered, depth)
+    zone = overloads.zone * k_max**2
+    factor = 1.0
+    if zone < ahead and k_max > 0:
+        if overloads.exponent:
+            factor = math.exp(overloads.exponent * math.log(zone / ahead))
+        else:
+            threshold = threshold_at(law, min(1 - k_range / k_max, 0.99), depth)
+            share = max(1 - threshold / k_max, 0.0) / (overloads.shut_off - 1)
+            k_max -= share * (math.sqrt(ahead / overloads.zone) - k_max)
+    return factor * growth_of_cycle(law, k_range, k_max, depth)

@@ -57,7 +57,7 @@ class Sites:
 def walls_of(crack: Crack, thickness: Floats, near: Floats, far: Floats) -> Walls:
     """The walls as measured, with what the crack says in their place."""
     if crack.width is not None:
-        near = np.where(near < (crack.half_length or 0), near, crack.width / 2)
+        near = np.where(near < (crack.half_length or crack.depth or 0), near, crack.width / 2)
         near = np.minimum(near, crack.width / 2)
         far = crack.width - near
     attachment = np.full(len(thickness), crack.attachment_length or np.nan, float)
@@ -65,11 +65,13 @@ def walls_of(crack: Crack, thickness: Floats, near: Floats, far: Floats) -> Wall
     return Walls(thickness, near, far, attachment, spacing)
 
 
-def angles_tried(crack: Crack) -> Floats:
-    """Where the mean counts, the plane of the largest range may be closed: the one square to it is tried too."""
-    options = options_of(crack)
-    mean_counts = feels_mean(constants_of(options.law)) or crack.toughness is not None
-    return np.array([0, np.pi / 2] if mean_counts and options.normal is None else [0.0])
+def tries_square_plane(crack: Crack) -> bool:
+    """Where the mean counts, the plane of the largest ranges may be closed, and the one square to it worse."""
+    return mean_counts(crack) and crack.normal is None
+
+
+def mean_counts(crack: Crack) -> bool:
+    return feels_mean(constants_of(options_of(crack).law)) or crack.toughness is not None
 
 
 def exponent_of(crack: Crack) -> float:

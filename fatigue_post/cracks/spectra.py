@@ -19,7 +19,8 @@ from ..loads.block import Block, EventBlock
 from ..loads.histories import Record, RowSamples, Spectrum
 from .rates import Constants, growth_of_cycle
 
-_OCTAVES = 16  # of range; smaller cycles share the last class
+# Classes of range fill so many octaves below the bound. Twelve more have classes four times as wide.
+_FINE_OCTAVES = 4
 _CELLS_AT_ONCE = 300_000
 _EXACT = 1e-3  # the drift that is allowed where counting is cheap
 _RARE = 0.01  # times in a job; a random peak that is rarer grows the crack, but does not break it
@@ -162,7 +163,7 @@ class _Counts:
     def _count(self, slots: Indices, weights: Floats) -> None:
         self.weights[slots] = weights
         bits = self.fineness.range_bits
-        classes = (_OCTAVES << bits, self.fineness.means)
+        classes = ((_FINE_OCTAVES + 3) << bits, self.fineness.means)
         for part in slices(len(slots), _CELLS_AT_ONCE // (classes[0] * classes[1])):
             own = slots[part]
             walls = own // 2
@@ -202,6 +203,7 @@ def _classify(
     """Add cycles to their classes, but for the largest. A float's bits rise as its logarithm does."""
     ranges = sums.shape[1]
     means = sums.shape[2]
+    fine = _FINE_OCTAVES << bits
     for signal in range(len(bound)):
         top = np.float64(bound[signal]).view(np.int64)
         per_mean = 0.5 * means / bound[signal]
@@ -220,7 +222,7 @@ def _classify(
                 level, held[MEAN] = held[MEAN], level
                 number, held[COUNT] = held[COUNT], number
             line = (top - np.float64(size).view(np.int64)) >> (52 - bits)
-            line = min(max(line, 0), ranges - 1)
+            line = min(max(line, 0), fine + (max(line - fine, 0) >> 2), ranges - 1)
             column = min(max(int(0.5 * means + level * per_mean), 0), means - 1)
             sums[signal, line, column, COUNT] += number
             sums[signal, line, column, AMPLITUDE] += number * size

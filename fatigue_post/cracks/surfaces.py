@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numbers
-from dataclasses import replace
 
 import numpy as np
 
@@ -21,8 +20,8 @@ from ..welds.readings import read
 from ..welds.seam import place
 from ..welds.skin import TOE_DEGREES, Skin, dot, length
 from .crack import SHAPES, THROUGH, Crack, options_of
-from .planes import drives, plane_stress_forms, surface_axes
-from .sites import Places, Sites, angles_tried, central, exponent_of, walls_of
+from .planes import Planes, plane_stress_forms, planes_of, surface_axes, turned
+from .sites import Places, Sites, central, exponent_of, tries_square_plane, walls_of
 from .walls import (
     Spots,
     on_both_faces,
@@ -101,7 +100,7 @@ class Surfaces:
         parts = (location.positions, location.normals, location.local, location.shape)
         return self._possible(Spots(node, face, *parts, np.zeros(1, bool)))
 
-    def drives(self, spots: Spots) -> tuple[Floats, Floats]:
+    def _planes(self, spots: Spots) -> tuple[Planes, Floats]:
         """What ranks the spots, and the normal of the crack at each."""
         normal = options_of(self.crack).normal
         if self.flat_normal is not None and normal is None:
@@ -112,9 +111,8 @@ class Surfaces:
         free = normal is None and self.flat_normal is None
         forms = plane_stress_forms(first, second if free else None)
         flat = read(self.loading, [(spots.weights(self.body), forms)], spots.node)
-        drive, angle = drives(flat, exponent_of(self.crack), self.execution)
-        angle = angle[:, None] * free
-        return drive, np.cos(angle) * first + np.sin(angle) * second
+        planes = planes_of(flat, exponent_of(self.crack), self.execution)
+        return planes, turned(first, second, planes.angle * free)[0]
 
     def hot_spots(self, nodes: Indices, damage: Floats | None) -> Spots:
         """At the worst of the nodes: by the life map's ``damage`` or, with none, by the range of stress."""
@@ -122,7 +120,7 @@ class Surfaces:
         if not len(spots):
             return spots
         if damage is None:
-            severity = self.drives(spots)[0]
+            severity = self._planes(spots)[0].drive
         else:
             worst = np.full(len(damage), np.nan)
             np.fmax.at(worst, self.body.stand_in, damage)
@@ -130,7 +128,11 @@ class Surfaces:
         return spots.take(spots.node == spots.node[central(severity, spots.position)])
 
     def sites(self, spots: Spots, strict: bool) -> Sites:
-        """Those of the spots that can hold the crack. With ``strict``, a given thickness must fit."""
+        """Those of the spots that can hold the crack.
+
+        A map is not ``strict``: it takes a wall that is thinner than the one given, and tries a second
+        plane only where that is likely to win.
+        """
         crack = self.crack
         body = self.body
         skin = body.skin
@@ -139,7 +141,8 @@ class Surfaces:
                 "at: that place is not on the surface; or it has no such face, or the normal given does "
                 "not lie in the surface there. Buried flaws are not covered."
             )
-        drive, across = self.drives(spots)
+        planes, across = self._planes(spots)
+        drive = planes.drive
         thickness = measured = thickness_at(body, spots)
         shell = skin.shell[spots.face]
         if crack.thickness is not None:
@@ -160,18 +163,16 @@ class Surfaces:
                 "mm there. Remove thickness; or state the model's symmetry or its length_unit."
             )
 
-        angles = angles_tried(crack)[: 1 if self.flat_normal is not None else None]
-        turn = np.repeat(angles, len(kept))[:, None]
-        kept = np.tile(kept, len(angles))
+        square = kept[strict | planes.rivalled[kept]]
+        if not tries_square_plane(crack) or self.flat_normal is not None:
+            square = kept[:0]
+        across = np.vstack([across[kept], np.cross(spots.outward[square], across[square])])
+        kept = np.append(kept, square)
         spots = spots.take(kept)
-        across = np.cos(turn) * across[kept] + np.sin(turn) * np.cross(spots.outward, across[kept])
         near, far = sides_at(body, spots, across, thickness[kept], crack.depth or np.inf)
         if crack.shape == "edge":  # only on a shell's free edge does it run in the plate's plane
             near, far = np.where(shell[kept] & (near == 0), [near, far], (near + far) / 2)
         walls = walls_of(crack, thickness[kept], near, far)
-        if crack.shape == "edge":
-            walls = replace(walls, near=np.where(near == 0, 0.0, walls.near))
-            walls = replace(walls, far=np.where(near == 0, crack.width or far, walls.far))
         local = through_walls(body, self.loading, spots, across, walls)
         return Sites(_places(body, spots, across), walls, local)
 

@@ -22,7 +22,7 @@ from ..welds.survey import survey_of
 from ..welds.weld import Weld
 from .crack import Crack
 from .fronts import BENDING, MEMBRANE, SHEAR
-from .planes import drives
+from .planes import planes_of
 from .sites import Places, Sites, central, exponent_of, walls_of
 from .walls import Spots, sides_at
 
@@ -83,9 +83,8 @@ def along_toes(
     forms = np.zeros((count, 6, 6))
     forms[:, MEMBRANE, weld_columns.ACROSS] = 1.0
     same = sparse.identity(count, format="csr")
-    drive, _ = drives(
-        read(readings.loading, [(same, forms)], rows.node), exponent_of(crack), execution
-    )
+    across_only = read(readings.loading, [(same, forms)], rows.node)
+    drive = planes_of(across_only, exponent_of(crack), execution).drive
     forms[:, MEMBRANE, weld_columns.BENDING] = -1.0
     forms[:, BENDING] = (weld.factors(rows.thickness)[1] - 1)[:, None] * forms[:, MEMBRANE]
     forms[:, BENDING, weld_columns.BENDING] += 1.0

@@ -195,6 +195,11 @@ def test_a_closed_plane_does_not_hide_an_open_one():
     assert grown(loads, WALKER, **WIDE).life == pytest.approx(closed_form(1e6), rel=1e-3)
 
 
+def test_large_steady_stresses_do_not_hide_the_one_that_cycles():
+    loads = [cycle(), Load([[0, 300, 300, 0, 0, 0]], static=1)]
+    assert grown(loads, **WIDE).life == pytest.approx(closed_form(1e6), rel=1e-4)
+
+
 OVERLOAD = [Event([cycle(0, 150)], name="overload"), Event([cycle()], 1e6, name="steady")]
 FAST = {"model": "paris", "coefficient": 1e-10, "exponent": 3, "units": "m", "cut_off": True}
 ALUMINIUM = {"material": Material(yield_strength=365)}

@@ -210,6 +210,14 @@ def test_each_point_of_the_front_has_its_own_cycles():
     assert result.crack_life[(PLATE.points == MIDDLE).all(axis=1)] == pytest.approx(passes, rel=0.02)
 
 
+def test_a_closed_plane_does_not_hide_an_open_one_from_the_map():
+    stress = np.outer(np.ones(len(PLATE.points)), [-2, 1, 0, 0, 0, 0])
+    result = on(PLATE, stress, {"fields": ["crack_life"]}, law=WALKER, at=MIDDLE)
+    life = life_without_model(width=100) / 2
+    assert result.min_life == pytest.approx(life, rel=1e-3)
+    assert result.crack_life[(PLATE.points == MIDDLE).all(axis=1)] == pytest.approx(life, rel=0.01)
+
+
 def test_stored_steps_on_a_model():
     steps = np.array([0 * bent(PLATE), 100 * bent(PLATE, 0.4)])
     result = assess(Load(steps), mesh=PLATE, cracks=Crack(**FLAW, at=MIDDLE), fields=["crack_life"])
