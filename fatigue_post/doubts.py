@@ -24,6 +24,7 @@ DOUBTS = {
     "components": "The order of the stress components is a guess.",
     "crack_range": "A crack spends much of its life outside the range of its solution for K, or of its law.",
     "crack_shear": "A crack's load is mostly shear, and only its opening is grown.",
+    "crack_width": "A flat model does not say how wide the part is along a crack.",
     "criterion_range": "The material's ratio of tension to torsion is outside the criterion's range.",
     "dead_channel": "A channel is constant, so its load may be missing.",
     "different_clocks": "Channels that act together were not sampled at the same times.",

@@ -179,3 +179,19 @@ def test_auto_takes_every_job(kind, method):
             expected = 1e6 * (250 / elastic) ** 5 if method == "stress_life" else strain_life(elastic)
         assert result.life[NODE] == pytest.approx(expected, rel=0.005), notch
         assert [seam.life for seam in result.welds] == pytest.approx([weld_life] if weld else [], rel=0.005), weld
+
+
+@pytest.mark.parametrize("method", ["stress_life", "strain_life"])
+@pytest.mark.parametrize("kind", LOADS)
+def test_a_crack_takes_every_load_and_no_notch_method(kind, method):
+    law = fp.GrowthLaw("walker", 3e-13, 3, "mm", gamma=0.5)
+    flaw = {"depth": 1, "law": law, "shape": "edge", "final_depth": 3}
+    nominal = fp.Load([np.eye(6)[0]], sine=fp.Sine(AMPLITUDE, MEAN))
+    expected = fp.assess(nominal, cracks=fp.Crack(thickness=10, bending=5 * GRADIENT, **flaw)).min_life
+    notch, _ = NOTCHES[len(kind) % len(NOTCHES)]
+    options = {"mesh": MESH, "nodes": MESH.node_ids[[NODE]], "method": method, "mean_stress": "none"}
+    crack = fp.Crack(at=int(MESH.node_ids[NODE]), **flaw)
+    loads = LOADS[kind](AMPLITUDE, MEAN)
+    result = fp.assess(loads, MATERIAL, notch=notch, cracks=crack, fields=["crack_life"], **options)
+    assert result.cracks[0].life == pytest.approx(expected, rel=1e-3)
+    assert result.crack_life[NODE] == pytest.approx(expected, rel=0.01)

@@ -37,7 +37,7 @@ class LifeMap:
             np.asarray(result.fields.get(name, nothing), float) for name in ("life", "weld_life")
         )
         self.notes: list[str] = []
-        if "life" not in result.fields and "crack_life" in result.fields:
+        if "life" not in result.fields and "crack_life" in result.fields and not result.welds:
             self.life = np.asarray(result.crack_life, float)
             self.notes.append("The colours are the life of the flaw, were it at each node.")
         self.seams = [

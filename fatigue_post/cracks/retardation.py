@@ -24,7 +24,8 @@ from .growth import GROWING, Grown, Growth, share_to_end
 from .rates import Constants, growth_of_cycle, threshold_at
 
 MOST_SAMPLES = 4e9  # in a life; a cycle of constant amplitude has two
-_STEP = 0.01  # in ln a + ln c
+_STEP = 0.02  # in ln a + ln c
+_NEAR_AN_END = 0.2
 _SAMPLES_A_CALL = 20_000_000  # so that Ctrl-C is heard
 _ENTRY, _PASS, _PIECE, _TURN, _SAMPLE = range(5)
 
@@ -85,12 +86,14 @@ def grow_retarded(
     growth = Growth(cracked, flaw)
     wall = np.zeros(1, np.int64)
     heading = growth.slopes[:, :2].copy()
-    longest = _STEP / 64  # an overload at the start is to meet the flaw as it is
+    longest = _STEP / 16  # an overload at the start is to meet the flaw as it is
     while growth.end[0] == GROWING:
         sizes = growth.sizes.take(wall)
-        longest = min(2 * longest, _STEP)
-        margins = growth.look(wall, sizes.grown(longest * heading))[1]
-        step = longest * min(float(share_to_end(growth.margins, margins)[0]), 1.0)
+        longest = min(1.1 * longest, _STEP)
+        step = longest
+        if growth.margins.max() > -_NEAR_AN_END:
+            margins = growth.look(wall, sizes.grown(step * heading))[1]
+            step *= min(float(share_to_end(growth.margins, margins)[0]), 1.0)
         middle = sizes.grown(step * heading / 2)
         forms = k_forms(middle, cracked.walls, cracked.radius, cracked.columns)[0]
         k = np.hstack([_k_samples(event, forms) for event in events])

@@ -7,6 +7,7 @@ import numbers
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..doubts import doubt
 from ..engine.execution import Execution
 from ..errors import FatigueError
 from ..loads.loading import Loading
@@ -34,6 +35,11 @@ from .walls import (
 _ALIKE = 0.95  # faces at one node whose stresses differ less are told apart by their walls
 _IN_SURFACE = 0.5  # the largest cosine between a crack's normal and the surface's
 _THICKER = 1.05
+_NO_WIDTH = doubt(
+    "crack_width",
+    "the model is flat, so the part is taken as endless along the crack. Give width, square to the "
+    'model\'s plane; or for a crack right through a sheet, shape = "edge".',
+)
 
 
 class NoSite(FatigueError):
@@ -174,7 +180,8 @@ class Surfaces:
             near, far = np.where(shell[kept] & (near == 0), [near, far], (near + far) / 2)
         walls = walls_of(crack, thickness[kept], near, far)
         local = through_walls(body, self.loading, spots, across, walls)
-        return Sites(_places(body, spots, across), walls, local)
+        unbounded = self.flat_normal is not None and crack.shape != "edge" and crack.width is None
+        return Sites(_places(body, spots, across), walls, local, (_NO_WIDTH,) * unbounded)
 
 
 def _best_faces(spots: Spots, drive: Floats, thickness: Floats) -> Indices:

@@ -18,6 +18,7 @@ from fatigue_post.tensors import rotate
 from tests.cracks.test_growth import PARIS, SURFACE, WALKER, XX, grown
 from tests.meshes import box, renumbered, ring, warped
 from tests.programs import program
+from tests.welds.joints import shell_t, t_joint, two_faces
 
 PULSE = Sine(50, 50)
 FLAW = {"depth": 1, "half_length": 2, "law": PARIS, "final_depth": 8}
@@ -175,6 +176,13 @@ def test_a_crack_from_a_hole_against_bowie(kind):
     assert not result.doubts
 
 
+def test_a_flat_model_does_not_know_its_width():
+    mesh = ring("quad8", (24, 32), 10, 300)
+    results = [on(mesh, kirsch(mesh), width=width) for width in (None, 6)]
+    assert [[doubt.code for doubt in result.doubts] for result in results] == [["crack_width"], []]
+    assert results[1].min_life < results[0].min_life / 1.5
+
+
 def test_a_mesh_too_coarse_for_the_flaw_is_doubted():
     mesh = ring("hexahedron20", (4, 32, 2), 10, 300, 50)
     result = on(mesh, kirsch(mesh), at=[0, 10, 25])
@@ -281,3 +289,39 @@ def test_a_toe_takes_mk_on_the_structural_stress_and_no_notch_stress():
     at_node = assess(load, cracks=replace(crack, at=found.node, attachment_length=None))
     assert at_node.cracks[0].method == "weight_function"
     assert "coarse_mesh" in [doubt.code for doubt in at_node.doubts]
+
+
+def at_toe(mesh, stress, job=None, weld=None, **keys):
+    welds = Weld("IIW FAT100", name="seam", **weld or {})
+    return on(mesh, stress, {"welds": welds, **(job or {})}, **{"at": "seam", "final_depth": 4} | keys).cracks[0]
+
+
+@pytest.mark.parametrize("in_metres", [False, True])
+def test_a_toe_on_solids_with_its_width_and_its_attachment(in_metres):
+    mesh = t_joint(width=60, along=4)
+    stress = along_x(1 + 0.06 * mesh.points[:, 2])  # three tenths of it bending
+    if in_metres:
+        mesh = replace(mesh, points=mesh.points / 1000, length_unit="m")
+    plate = {"attachment_length": 20, "bending": 0.3, "final_depth": 4}
+    assert 2 * at_toe(mesh, stress).life == pytest.approx(life_without_model(width=60, **plate), rel=2e-3)
+    mirrored = at_toe(mesh, stress, {"symmetry": [{"point": [0, 0, 0], "normal": [0, 1, 0]}]})
+    assert mirrored.width == pytest.approx(120)
+
+
+@pytest.mark.parametrize(("top", "bottom"), [(1, 0.4), (0.4, 1)])
+def test_a_toe_on_shells_and_its_misalignment(top, bottom):
+    mesh = warped(shell_t(), lambda x, y, z: (x, 5 * y, z))
+    stress = two_faces(mesh, *(along_x(np.full(len(mesh.points), side)) for side in (top, bottom)))
+    plate = {"attachment_length": 20, "width": 60, "final_depth": 4}
+    assert 2 * at_toe(mesh, stress).life == pytest.approx(life_without_model(bending=0.3, **plate), rel=2e-3)
+    crooked = at_toe(mesh, stress, weld={"misalignment": 1.5})  # adds half of the membrane stress as bending
+    assert 2 * crooked.life == pytest.approx(life_without_model(bending=0.65 / 1.35, **plate) / 1.35**3, rel=2e-3)
+
+
+def test_a_modelled_radius_takes_weight_functions_and_no_mk():
+    mesh = warped(ring("hexahedron20", (16, 32, 4), 10, 300, 200), lambda x, y, z: (x / 10, y / 10, z / 10))
+    stress = kirsch(warped(mesh, lambda x, y, z: (10 * x, 10 * y, z)))
+    welds = Weld("IIW FAT225", name="seam", method="effective_notch")
+    by_weld, by_place = (on(mesh, stress, {"welds": welds}, at=at).cracks[0] for at in ("seam", [0, 1, 10]))
+    assert by_weld.method == "weight_function"
+    assert by_weld.life == pytest.approx(by_place.life, rel=0.01)

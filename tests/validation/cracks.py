@@ -60,10 +60,12 @@ def section(data, images):
 
 Virkler, Hillberry and Goel (J Eng Mater Technol 101, 1979, 148) grew centre cracks in 68 like panels of 2024-T3, from a
 half length of 9 to 49.8 mm, under a range of 48.28 MPa at R = 0.2. The mean life is {lives.mean():,.0f} cycles, with a
-coefficient of variation of {100 * lives.std(ddof=1) / lives.mean():.1f} %. The width, 152.4 mm, is from a secondary source.
+coefficient of variation of {100 * lives.std(ddof=1) / lives.mean():.1f} %.
+The width, 152.4 mm, is from a secondary source.
 
 The first three laws take handbook constants for 2024-T3 sheet, from DOT/FAA/AR-05/15 and, for Forman, from Schwarmann.
-The last is {law.coefficient:.3e} ΔK^{law.exponent:.3f} in m and MPa √m, fitted to the secant rates of these panels' mean curve.
+The last is {law.coefficient:.3e} ΔK^{law.exponent:.3f} in m and MPa √m,
+fitted to the secant rates of these panels' mean curve.
 
 | Law | Life, cycles | Over the mean of the tests | Panels that lasted longer |
 | --- | --- | --- | --- |

@@ -14,6 +14,7 @@ from fatigue_post.adapters.long_runs import cluster
 from fatigue_post.engine import execution
 from fatigue_post.loads import histories
 from tests import reference
+from tests.meshes import box
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
@@ -89,3 +90,11 @@ def test_a_worker_that_reads_another_long_record_says_so(monkeypatch):
     assert same.statistics.mean == pytest.approx([24.5])
     with pytest.raises(fp.FatigueError, match="other values on a worker"):
         _ = other.statistics
+
+
+def test_a_map_of_crack_life(address):
+    mesh = box("hexahedron20", (3, 3, 1), (60, 60, 10))
+    loads = reference.loads_of(reference.plane_stresses(2, len(mesh.points)), reference.noise(2, 300))
+    job = {"mesh": mesh, "cracks": fp.Crack(1, 2, "BS 7910 air", final_depth=3), "fields": ["crack_life"]}
+    with Client(address) as client:
+        assert_same(fp.assess(loads, client=client, **job), fp.assess(loads, **job))
