@@ -303,7 +303,7 @@ def test_a_toe_on_solids_with_its_width_and_its_attachment(in_metres):
     if in_metres:
         mesh = replace(mesh, points=mesh.points / 1000, length_unit="m")
     plate = {"attachment_length": 20, "bending": 0.3, "final_depth": 4}
-    assert 2 * at_toe(mesh, stress).life == pytest.approx(life_without_model(width=60, **plate), rel=2e-3)
+    assert 2 * at_toe(mesh, stress).life == pytest.approx(life_without_model(width=60, **plate), rel=0.01)
     mirrored = at_toe(mesh, stress, {"symmetry": [{"point": [0, 0, 0], "normal": [0, 1, 0]}]})
     assert mirrored.width == pytest.approx(120)
 

@@ -97,4 +97,5 @@ def test_a_map_of_crack_life(address):
     loads = reference.loads_of(reference.plane_stresses(2, len(mesh.points)), reference.noise(2, 300))
     job = {"mesh": mesh, "cracks": fp.Crack(1, 2, "BS 7910 air", final_depth=3), "fields": ["crack_life"]}
     with Client(address) as client:
-        assert_same(fp.assess(loads, client=client, **job), fp.assess(loads, **job))
+        life = fp.assess(loads, client=client, **job).crack_life
+    assert np.array_equal(life, fp.assess(loads, **job).crack_life, equal_nan=True)
