@@ -14,7 +14,7 @@ from ..materials.material import Material
 from ..mesh.mesh import Mesh
 from ..units import MM_PER
 from .crack import CORNER, SHAPES, options_of
-from .cracked import COLLAPSE, ENDS, FINAL_DEPTH, FINAL_LENGTH, FRACTURE, Cracked
+from .cracked import COLLAPSE, ENDS, FRACTURE, Cracked
 from .fronts import SOLID_COLUMNS, WIDE, Sizes, room
 from .growth import Grown, grow
 from .inspection import risk_of
@@ -57,18 +57,9 @@ class Single:
         curve = self._curve(grown)
         end = int(grown.end[0])
         last = grown.path.sizes.take(np.array([-1]))
-        one_size = bool(cracked.flaws().through[0])
-        depth = curve["depth"][-1]
-        length = curve["half_length"][-1]
-        if (
-            options_of(crack).retardation is None
-        ):  # the end is met to a millionth, and reads better exact
-            depth = (end == FINAL_DEPTH and crack.final_depth) or depth
-            length = (end == FINAL_LENGTH and crack.final_half_length) or length
-            if ENDS[end] == "breakthrough":
-                depth = cracked.walls.thickness[0]
-            if one_size:
-                depth = length = length if end == FINAL_LENGTH else depth
+        flaw = cracked.flaws()
+        depth, length = (float(f"{curve[key][-1]:.5g}") for key in ("depth", "half_length"))
+        at_surface = float(curve["surface_k_range"][0]) if flaw.shape[0] <= CORNER else None
         has_length = crack.shape in ("surface", "corner", "through")
         node = int(self.place.node[0])
         mesh = self.mesh if node >= 0 else None
@@ -79,8 +70,8 @@ class Single:
         found = CrackGrowth(
             name=crack.name,
             life=float(grown.passes[0] * self.pass_length),
-            depth=float(depth),
-            half_length=float(length) if has_length else None,
+            depth=depth,
+            half_length=length if has_length else None,
             ended_by=ENDS[end],
             verdict="pass" if grown.passes[0] >= 1 else "fail",
             shape=SHAPES[last.shape[0]],
@@ -89,12 +80,10 @@ class Single:
             node=int(mesh.node_ids[node]) if mesh else None,
             position=tuple(position.tolist()) if mesh else None,
             normal=tuple(normal.tolist()),
-            thickness=crack.thickness if one_size else float(cracked.walls.thickness[0]),
+            thickness=crack.thickness if flaw.through[0] else float(cracked.walls.thickness[0]),
             width=width if width < WIDE else None,
             k_range=float(curve["k_range"][0]),
-            surface_k_range=float(curve["surface_k_range"][0])
-            if cracked.flaws().shape[0] <= CORNER
-            else None,
+            surface_k_range=at_surface,
             curve=curve,
         )
         return found if crack.toughness is None else self._assessed(found)

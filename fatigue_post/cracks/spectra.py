@@ -221,7 +221,7 @@ def _classify(
                 size, held[AMPLITUDE] = held[AMPLITUDE], size
                 level, held[MEAN] = held[MEAN], level
                 number, held[COUNT] = held[COUNT], number
-            line = (top - np.float64(size).view(np.int64)) >> (52 - bits)
+            line = int(top - np.float64(size).view(np.int64)) >> (52 - bits)
             line = min(max(line, 0), fine + (max(line - fine, 0) >> 2), ranges - 1)
             column = min(max(int(0.5 * means + level * per_mean), 0), means - 1)
             sums[signal, line, column, COUNT] += number

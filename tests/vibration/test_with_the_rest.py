@@ -17,7 +17,7 @@ from tests.adapters.fe import containers
 from tests.cracks.test_growth import PARIS, WIDE, closed_form
 from tests.meshes import box
 from tests.test_combinations import FIELD, MATERIAL, MESH, NODE, NOTCHES, WELDS
-from tests.vibration.test_random import CROSSINGS, FLAT, NARROW, TWO_MODES, XX, modes_of, run, shaken
+from tests.vibration.test_random import FLAT, NARROW, TWO_MODES, XX, modes_of, run, shaken
 from tests.vibration.test_sines_and_records import in_g, simulated
 
 SAMPLE = Path(__file__).parents[2] / "sample_models" / "shaker_bracket"
