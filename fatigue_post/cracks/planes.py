@@ -27,11 +27,13 @@ _STEADY = 1e-9  # times a stress that does not cycle, which thus ranks below any
 class Planes(NamedTuple):
     """By row: a stress that ranks it, and the ``angle`` of the plane with the largest ranges.
 
+    ``opening`` ranks as ``drive`` does, but also by how far the cycles reach into tension.
     ``rivalled`` marks where the plane square to that one stands under clearly more tension.
     """
 
     drive: Floats
     angle: Floats
+    opening: Floats
     rivalled: Flags
 
 
@@ -52,20 +54,25 @@ class Drive:
         principal = np.arctan2(2 * xy, xx - yy) / 2
         angle = np.where(cycles, np.arctan2(normal[:, 1], normal[:, 0]), principal)
         drive = np.where(cycles, found["damage"] ** (1 / self.exponent), _STEADY * steady.clip(0))
-        return {"drive": drive, "angle": angle, "rivalled": _rivalled(block, angle).astype(float)}
+        peak, rivalled = _tension(block, angle)
+        opening = np.sqrt(drive * peak)
+        return {"drive": drive, "angle": angle, "opening": opening, "rivalled": 1.0 * rivalled}
 
 
-def _rivalled(block: Block, angle: Floats) -> Flags:
+def _tension(block: Block, angle: Floats) -> tuple[Floats, Flags]:
+    """Roughly the highest tension on each plane, and whether it is rivalled."""
     own, square = turned(np.eye(3)[0], np.eye(3)[1], angle)
     on_own = projection(own, own)
     more = projection(square, square) - on_own
+    peak = np.zeros(len(block))
     rivalled = np.zeros(len(block), bool)
     for event in block.events:
         middle, half = event.extent()
         swing = np.linalg.norm(np.einsum("nkc,nc->nk", event.unit, on_own) * half, axis=1)
         for level in (event.mean_stress(), event.static + event.at(middle)):
+            peak = np.maximum(peak, np.einsum("nc,nc->n", level, on_own) + swing)
             rivalled |= np.einsum("nc,nc->n", level, more) > _MORE_TENSION * swing
-    return rivalled
+    return peak, rivalled
 
 
 def planes_of(loading: Loading, exponent: float, execution: Execution) -> Planes:
@@ -73,8 +80,8 @@ def planes_of(loading: Loading, exponent: float, execution: Execution) -> Planes
     upward = np.broadcast_to([0.0, 0.0, 1.0], (loading.rows, 3))
     found = execution.run(Drive(exponent), loading, normal=upward)
     nothing = np.full(loading.rows, np.nan)
-    drive, angle, rivalled = (found.get(key, nothing) for key in Planes._fields)
-    return Planes(drive, angle, rivalled == 1)
+    drive, angle, opening, rivalled = (found.get(key, nothing) for key in Planes._fields)
+    return Planes(drive, angle, opening, rivalled == 1)
 
 
 def turned(first: Floats, second: Floats, angle: Floats) -> tuple[Floats, Floats]:

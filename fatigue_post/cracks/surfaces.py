@@ -12,7 +12,7 @@ from ..engine.execution import Execution
 from ..errors import FatigueError
 from ..loads.loading import Loading
 from ..mesh.lengths import ON_SURFACE, size_of
-from ..mesh.locate import project
+from ..mesh.locate import Location, project
 from ..mesh.stress import worst_rows
 from ..mesh.surface import surface_of
 from ..welds.body import Body
@@ -22,7 +22,7 @@ from ..welds.seam import place
 from ..welds.skin import TOE_DEGREES, Skin, dot, length
 from .crack import SHAPES, THROUGH, Crack, options_of
 from .planes import Planes, plane_stress_forms, planes_of, surface_axes, turned
-from .sites import Places, Sites, central, exponent_of, tries_square_plane, walls_of
+from .sites import Places, Sites, central, exponent_of, mean_counts, tries_square_plane, walls_of
 from .walls import (
     Spots,
     on_both_faces,
@@ -34,6 +34,7 @@ from .walls import (
 
 _ALIKE = 0.95  # faces at one node whose stresses differ less are told apart by their walls
 _IN_SURFACE = 0.5  # the largest cosine between a crack's normal and the surface's
+_MIDWAY = 0.1
 _THICKER = 1.05
 _NO_WIDTH = doubt(
     "crack_width",
@@ -83,15 +84,25 @@ class Surfaces:
         return self.spots(nodes)
 
     def spots_near(self, position: Floats) -> Spots:
-        """At the nearest place of the surface, or at a node that is as good as there."""
-        body = self.body
-        skin = body.skin
-        location = project(body.mesh, position[None])
-        if location.distance[0] > ON_SURFACE * size_of(body.mesh):
+        """At the nearest place of the surface. A point midway in a wall, as a shell's is, has both faces."""
+        mesh = self.body.mesh
+        nearest = project(mesh, position[None])
+        distance = nearest.distance[0]
+        opposite = project(mesh, 2 * position - nearest.positions)
+        if distance > self.body.skin.rounding and opposite.distance[0] < _MIDWAY * distance:
+            return Spots.joined([self._spots_of(nearest, False), self._spots_of(opposite, False)])
+        if distance > ON_SURFACE * size_of(mesh):
             raise FatigueError(
-                f"at: {place(position)} is {location.distance[0]:.3g} mm from the model's surface. "
+                f"at: {place(position)} is {distance:.3g} mm from the model's surface. "
                 "Give a point on it, in mm. Buried flaws are not covered."
             )
+        return self._spots_of(nearest, True)
+
+    def _spots_of(self, location: Location, snap: bool) -> Spots:
+        """With ``snap``, at a node that is as good as there, with all the faces that meet in it."""
+        body = self.body
+        skin = body.skin
+        position = location.positions[0]
         face = skin.faces_of(location)
         nodes = skin.ring[face[0]]
         if self.flat_normal is not None:
@@ -101,7 +112,7 @@ class Surfaces:
             raise FatigueError(f"at: {place(position)} lies beyond a plane of symmetry. Mirror it.")
         gaps = length(skin.points[nodes] - location.positions)
         node = nodes[[gaps.argmin()]]
-        if self.flat_normal is not None or gaps.min() < 0.02 * skin.sizes(face)[0]:
+        if self.flat_normal is not None or (snap and gaps.min() < 0.02 * skin.sizes(face)[0]):
             return self.spots(node)
         parts = (location.positions, location.normals, location.local, location.shape)
         return self._possible(Spots(node, face, *parts, np.zeros(1, bool)))
@@ -121,17 +132,25 @@ class Surfaces:
         return planes, turned(first, second, planes.angle * free)[0]
 
     def hot_spots(self, nodes: Indices, damage: Floats | None) -> Spots:
-        """At the worst of the nodes: by the life map's ``damage`` or, with none, by the range of stress."""
+        """At the worst of the nodes: by the life map's ``damage`` or, with none, by the range of stress.
+
+        Where the mean counts that may be a closed place, so the one that is opened most is tried too.
+        """
         spots = self.spots(nodes)
         if not len(spots):
             return spots
-        if damage is None:
-            severity = self._planes(spots)[0].drive
-        else:
+        rankings = []
+        if damage is not None:
             worst = np.full(len(damage), np.nan)
             np.fmax.at(worst, self.body.stand_in, damage)
-            severity = worst[spots.node]
-        return spots.take(spots.node == spots.node[central(severity, spots.position)])
+            rankings.append(worst[spots.node])
+        if damage is None or mean_counts(self.crack):
+            planes = self._planes(spots)[0]
+            rankings += [planes.drive] * (damage is None) + [planes.opening] * mean_counts(
+                self.crack
+            )
+        chosen = [central(severity, spots.position) for severity in rankings]
+        return spots.take(np.isin(spots.node, spots.node[chosen]))
 
     def sites(self, spots: Spots, strict: bool) -> Sites:
         """Those of the spots that can hold the crack.

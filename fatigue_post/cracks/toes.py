@@ -23,7 +23,7 @@ from ..welds.weld import Weld
 from .crack import Crack
 from .fronts import BENDING, MEMBRANE, SHEAR
 from .planes import planes_of
-from .sites import Places, Sites, central, exponent_of, walls_of
+from .sites import Places, Sites, central, exponent_of, mean_counts, walls_of
 from .walls import Spots, sides_at
 
 _LONGEST_ATTACHMENT = 2.0  # walls; Mk rises no further, so this stands for a length not known
@@ -84,15 +84,20 @@ def along_toes(
     forms[:, MEMBRANE, weld_columns.ACROSS] = 1.0
     same = sparse.identity(count, format="csr")
     across_only = read(readings.loading, [(same, forms)], rows.node)
-    drive = planes_of(across_only, exponent_of(crack), execution).drive
+    planes = planes_of(across_only, exponent_of(crack), execution)
+    rankings = [planes.drive, planes.opening] if mean_counts(crack) else [planes.drive]
     forms[:, MEMBRANE, weld_columns.BENDING] = -1.0
     forms[:, BENDING] = (weld.factors(rows.thickness)[1] - 1)[:, None] * forms[:, MEMBRANE]
     forms[:, BENDING, weld_columns.BENDING] += 1.0
     forms[:, SHEAR, weld_columns.SHEAR] = 1.0
     local = read(readings.loading, [(same, forms)], rows.node)
-    worst = [own[central(drive[own], rows.position[own])] for own in groups(rows.seam)]
+    worst = [
+        own[central(drive[own], rows.position[own])]
+        for own in groups(rows.seam)
+        for drive in rankings
+    ]
     sites = Sites(Places.plain(rows.node, rows.position, across), walls, local, warnings)
-    return sites, np.array(worst)
+    return sites, np.unique(worst)
 
 
 def _readable(readings: Readings, weld: Weld) -> tuple[Readings, tuple[str, ...]]:

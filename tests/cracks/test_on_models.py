@@ -226,6 +226,15 @@ def test_a_closed_plane_does_not_hide_an_open_one_from_the_map():
     assert result.crack_life[(PLATE.points == MIDDLE).all(axis=1)] == pytest.approx(life, rel=0.01)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("at", ["hot_spot", [50, 100, 5]])
+def test_a_closed_face_does_not_hide_an_open_one(sign, at):
+    stress = sign * bent(PLATE, 1) - 0.1 * bent(PLATE)  # the closed face has the larger range
+    crack = on(PLATE, stress, law=WALKER, at=at, final_depth=3).cracks[0]
+    assert crack.position == (50, 100, 5 + 5 * sign)
+    assert 2 * crack.life == pytest.approx(life_without_model(bending=1 / 0.9, final_depth=3) / 0.9**3, rel=1e-3)
+
+
 def test_stored_steps_on_a_model():
     steps = np.array([0 * bent(PLATE), 100 * bent(PLATE, 0.4)])
     result = assess(Load(steps), mesh=PLATE, cracks=Crack(**FLAW, at=MIDDLE), fields=["crack_life"])
