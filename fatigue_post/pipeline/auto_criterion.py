@@ -19,7 +19,7 @@ from ..materials.fkm_nonlinear import NONLINEAR_GROUPS
 from ..materials.material import Material
 from ..materials.mean_stress import Specification, as_model
 from .job import Analysis
-from .load_character import LoadCharacter, StressShapes
+from .load_character import LoadCharacter, StressShapes, cut_by_shear
 from .plans import Choice, plan_of
 
 _MUCH = 1.5  # in life, at the worst node
@@ -67,7 +67,8 @@ def suited_to(analysis: Analysis, material: Material, loading: Loading, rows: In
         return _Chooser(analysis, Estimates(material), loading, character, rows).fatemi_socie("")
     if character.whole_cycles or (character.turns and character.constant_amplitude):
         analysis = replace(analysis, mean_stress=None)
-    return _Chooser(analysis, Estimates(material), loading, character, rows).choice()
+    chooser = _Chooser(analysis, Estimates(material), loading, character, rows)
+    return chooser.choice() if character.whole_cycles else chooser.for_counted_shear()[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +118,11 @@ class _Chooser:
             completion.add_sn_torsion(self.estimates)
             reason = f"{_WHOLE}, and the job names its mean_stress"
             return self._chosen("gough_pollard", given, reason)
-        rivals = self._for_counted_shear()
+        rivals = self.for_counted_shear()
         usual = self._chosen("normal_stress", self._model(), _NO_SHORTER)
         return self._by_trial(usual, rivals)
 
-    def _for_counted_shear(self) -> list[Choice]:
+    def for_counted_shear(self) -> list[Choice]:
         """Łagoda and Macha's criterion returns any torsion curve, but is unsafe out of phase. Findley's is not."""
         is_random = self.loading.is_random
         turns = self.character.turns
@@ -221,10 +222,12 @@ class _Chooser:
         if not len(block):
             return usual
         own = damage_by(usual, self.loading, block)
-        others = [damage_by(rival, self.loading, block) for rival in rivals]
+        # Elsewhere the criteria differ only in what they make of the mean.
+        has_cause = cut_by_shear(block, usual.material) > _MUCH
+        others = [np.where(has_cause, damage_by(one, self.loading, block), 0.0) for one in rivals]
         harshest = int(np.argmax([damage.max() for damage in others]))
         # Without any damage, the safety factors would still differ.
-        if others[harshest].max() > _MUCH * own.max() or not own.any():
+        if others[harshest].max() > _MUCH * own.max() or (has_cause.any() and not own.any()):
             return rivals[harshest]
         is_overrated = (others[-1] > _FAR * own) & (others[-1] > _MATTERS * own.max())
         return rivals[-1] if is_overrated.any() else usual

@@ -13,10 +13,12 @@ from ..criteria.planning import cycles_in
 from ..criteria.single_cycle import MOST_SAMPLES, ONE_CYCLE, goes_round_again, travel
 from ..engine.cycles import slices
 from ..engine.peaks import tensor_norm
+from ..engine.survey import survey
 from ..loads.block import Block, EventBlock
 from ..loads.factoring import FactoredEvent
 from ..loads.histories import Levels, Record, RowSamples, Spectrum
 from ..loads.loading import Loading
+from ..materials.material import Material
 from ..tensors import ENGINEERING, von_mises
 
 _NEGLIGIBLE = (
@@ -24,6 +26,9 @@ _NEGLIGIBLE = (
 )
 _STRESSED = 0.2  # of a material's highest swing: nodes below it have no say
 _HIGHEST = 4  # rows
+_USUAL_RATIO = np.sqrt(3)  # κ
+_MOST_RATIO = 3.0
+_USUAL_SLOPE = 10.0
 _VALUES_AT_ONCE = 2_000_000
 
 
@@ -103,21 +108,56 @@ class LoadCharacter:
         return not (self.shear or self.turns or self.preloaded)
 
 
+def cut_by_shear(block: Block, material: Material, generous: bool = True) -> Floats:
+    """By how much the life falls if Gough and Pollard's ellipse takes the place of the largest principal stress.
+
+    The ``generous`` estimate takes in all that alternates, or the largest swing if that gives more. The other, which
+    has to stand alone, takes only the tensor that alternates most.
+    """
+    ratio = _USUAL_RATIO
+    if material.sn and material.sn_torsion:
+        ratio = float(material.sn.amplitude / material.sn_torsion.strength(material.sn.cycles))
+    slope = max(s.slope for s in material.sn.law.segments) if material.sn else _USUAL_SLOPE
+
+    def cut(tensors: Floats, leading: Floats) -> Floats:
+        deviatoric = ratio**2 / 3 * (von_mises(tensors) ** 2).sum(axis=1)
+        trace = (1 - ratio**2 / 3) * ((3 * hydrostatic(tensors)) ** 2).sum(axis=1)
+        principal = np.maximum(*_tension_and_compression(leading))
+        square = np.maximum(deviatoric + trace, 0.0) / (principal**2 + 1e-200)
+        return np.asarray(np.minimum(square, _MOST_RATIO**2) ** (slope / 2))
+
+    shape = survey(block)
+    dominant = shape.size[:, None] * shape.dominant
+    if not generous:
+        return cut(dominant[:, None], dominant)
+    largest = _largest(np.concatenate([_swings_and_means(e)[0] for e in block.events], axis=1))
+    return np.maximum(cut(shape.modes, dominant), cut(largest[:, None], largest))
+
+
+def _largest(tensors: Floats) -> Floats:
+    return np.asarray(tensors[np.arange(len(tensors)), tensor_norm(tensors).argmax(axis=1)])
+
+
+def _tension_and_compression(tensors: Floats) -> tuple[Floats, Floats]:
+    """The highest principal stress, and the lowest with its sign turned."""
+    middle = hydrostatic(tensors)
+    high, low = extreme_principals(tensors)
+    return middle + high, -middle - low
+
+
 def _shapes(block: Block) -> tuple[Indices, Floats, Flags, Flags, Flags, Flags]:
     by_event = [_swings_and_means(event) for event in block.events]
     swings, means = (np.concatenate(tensors, axis=1) for tensors in zip(*by_event, strict=True))
-    sizes = tensor_norm(swings)
-    size = sizes.max(axis=1)
-    largest = swings[np.arange(len(block)), sizes.argmax(axis=1)]
+    largest = _largest(swings)
+    size = tensor_norm(largest)
 
     def stands_across(tensors: Floats) -> Flags:
         along = np.einsum("njc,nc->nj", tensors, largest * ENGINEERING) / (size[:, None] + 1e-300)
         across = tensor_norm(tensors) ** 2 - along**2
         return np.asarray(across.max(axis=1) > (_NEGLIGIBLE * size) ** 2)
 
-    middle = hydrostatic(largest)
-    high, low = (middle + value for value in extreme_principals(largest))
-    shear = np.minimum(high, -low) > _NEGLIGIBLE * np.maximum(high, -low)
+    principals = _tension_and_compression(largest)
+    shear = np.minimum(*principals) > _NEGLIGIBLE * np.maximum(*principals)
     several = np.any([_holds_several_cycles(event) for event in block.events], axis=0)
     swing = np.zeros(len(block))
     for event, (own, _) in zip(block.events, by_event, strict=True):

@@ -7,16 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..criteria.deviator import extreme_principals, hydrostatic
 from ..doubts import Notice, doubt
 from ..engine.plan import Fields
-from ..engine.survey import survey
 from ..errors import FatigueError
 from ..loads.block import Block
 from ..materials.completion import is_brittle
-from ..materials.material import Material
 from ..mesh.hot_spots import distinct_peaks
-from ..tensors import von_mises
+from .load_character import cut_by_shear
 from .prepared import PreparedJob, Zone
 
 _TOO_LONG = 3.0  # the factor in life
@@ -24,8 +21,6 @@ _WORTH_COUNTING = 2.0  # the estimated factor
 _CANDIDATES = 64  # rows, by damage and again by stress
 _COUNTED = 2  # rows
 _LONGEST = 300_000  # samples; a shear criterion counts the record some thousand times at each node
-_USUAL_RATIO = np.sqrt(3)  # κ
-_USUAL_SLOPE = 10.0
 
 
 def shear_doubts(
@@ -50,7 +45,7 @@ def shear_doubts(
         if not len(block):
             continue
         is_counted = not live and sum(event.samples for event in loading.events) <= _LONGEST
-        factor = _estimated_factor(block, zone.material, is_counted)
+        factor = cut_by_shear(block, zone.material, is_counted)
         estimate = factor * damage[block.rows]
         suspect = (factor > _WORTH_COUNTING) & (_WORTH_COUNTING * estimate >= worst)
         rising = np.lexsort((factor * by_row["stress_bound"][block.rows], estimate))
@@ -76,27 +71,6 @@ def _candidates(zone: Zone, by_row: Fields) -> Indices:
         return rows
     measures = (np.nan_to_num(by_row[name][rows], nan=-1.0) for name in ("damage", "stress_bound"))
     return np.unique([rows[np.argpartition(-size, _CANDIDATES)[:_CANDIDATES]] for size in measures])
-
-
-def _estimated_factor(block: Block, material: Material, generous: bool) -> Floats:
-    """By how much the life falls if Gough and Pollard's ellipse takes the place of the largest principal stress.
-
-    The ``generous`` estimate takes in all that alternates. The other, which has to stand alone, takes only the
-    tensor that alternates most.
-    """
-    shape = survey(block)
-    modes = shape.modes if generous else (shape.size[:, None] * shape.dominant)[:, None]
-    ratio = _USUAL_RATIO
-    if material.sn and material.sn_torsion:
-        ratio = material.sn.amplitude / material.sn_torsion.strength(material.sn.cycles)
-    deviatoric = ratio**2 / 3 * (von_mises(modes) ** 2).sum(axis=1)
-    trace = (1 - ratio**2 / 3) * ((3 * hydrostatic(modes)) ** 2).sum(axis=1)
-    middle = hydrostatic(shape.dominant)
-    high, low = extreme_principals(shape.dominant)
-    principal = shape.size * np.maximum(middle + high, -middle - low)
-    square = np.maximum(deviatoric + trace, 0.0) / (principal**2 + 1e-300)
-    slope = max(s.slope for s in material.sn.law.segments) if material.sn else _USUAL_SLOPE
-    return np.asarray(np.minimum(square, 9.0) ** (slope / 2))
 
 
 def _counted(prepared: PreparedJob, zone: Zone, block: Block) -> tuple[str, Floats]:

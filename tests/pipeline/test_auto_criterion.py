@@ -277,6 +277,12 @@ def test_the_doubt_names_the_life_on_the_torsion_curve():
     assert "in place of inf" in default(LOADS["torsion"], limited).doubts[0]
 
 
+def test_the_default_is_doubted_under_a_rare_twist():
+    twist = np.zeros(4000)
+    twist[100:102] = 300, -300
+    assert default([fp.Load(UNIAXIAL, np.tile([100, -100], 2000)), fp.Load(SHEAR, twist)], STEEL).doubts
+
+
 def test_the_default_is_doubted_under_strain_life():
     result = default(LOADS["torsion"], YIELDING, method="strain_life", mean_stress="none")
     assert "fatemi_socie" in result.doubts[0]
