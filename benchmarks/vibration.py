@@ -6,11 +6,13 @@ It is timed on 400 nodes (40 for the critical plane) and scaled. All times are p
 
 import os
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import psutil
 
+import fatigue_post as fp
 from benchmarks import harness
 from benchmarks.harness import report, timed_command
 from fatigue_post.adapters import read_result
@@ -79,6 +81,20 @@ def run(folder, times=1, **analysis):
     return min(found, key=lambda one: one[0])
 
 
+def inside_a_solid(plane_stress):
+    """The processor seconds a node, where the stress has all six components and there is no surface."""
+    stress = plane_stress + plane_stress[:, ::-1][..., [2, 2, 0, 2, 1, 3]]
+    modes = fp.Modes(stress, NATURAL, DAMPING, np.outer(FACTOR, [0, 0, 1]))
+    load = fp.Load(modes, base=[0, 0, 1], psd=fp.PSD(CORNERS, LEVEL, "g^2/Hz"))
+    material = fp.Material(sn=fp.SNCurve(100, 1e6, 5, "continue"), tensile_strength=1000)
+    seconds = []
+    for _ in range(2):
+        start = time.process_time()
+        fp.assess(load, material, duration=1, mean_stress="goodman")
+        seconds.append(time.process_time() - start)
+    return min(seconds) / stress.shape[1]
+
+
 def main():
     side, sampled = (40, 40) if harness.quick(__doc__) else (224, 400)
     with harness.scratch() as folder:
@@ -103,6 +119,10 @@ def main():
             gain = peer[route] * nodes / seconds
             measured += f"; FLife {1000 * peer[route]:.3g} ms a node: {gain:.0f}×"
             report(what, measured, f"{target}×, under 1 GB", gain >= target and timing.megabytes < 1000)
+
+        seconds = inside_a_solid(stress[:, : nodes // 10])
+        gain = f": {peer['max_normal'] / seconds:.0f}×" if peer else ""
+        report("`normal_stress` over all planes, as inside a solid; no files", f"{1e6 * seconds:.0f} µs a node{gain}")
 
         for method, lives in peer["lives"].items() if peer else ():
             run(folder, criterion="von_mises", spectral=method)

@@ -3,6 +3,7 @@
 Each load is one cycle of tension that falls linearly with depth. All combinations of the first four are tried. Those
 that are not refused take the notches and welds in turn, so that each of these meets every load, method and criterion.
 ``EVERY_COMBINATION=1`` gives each of them every notch and every weld, which takes too long for CI.
+Loads that vibrate meet the same notches and welds in tests/vibration/test_with_the_rest.py.
 """
 
 import itertools

@@ -88,6 +88,8 @@ def _from_table(path: Path, frequency: Floats) -> Participation:
     listed = (
         table.numbers("frequency") if "frequency" in table else np.resize(frequency, len(factors))
     )
+    for row in np.flatnonzero(~np.isfinite(listed + factors.sum(axis=1))):
+        raise FatigueError(f"line {table.line(int(row))} lacks a number. Fill it in.")
     if fault := _mismatch(listed, frequency, _TYPED_FREQUENCY):
         raise FatigueError(fault)
     return Participation(factors)

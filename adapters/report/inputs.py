@@ -284,6 +284,10 @@ def _method_lines(result: Result, job: Job, prepared: PreparedJob | None) -> lis
     if prepared and prepared.loading.is_random:
         spectral = job.spectral or DEFAULT_METHOD
         lines.append(("Cycles of a PSD", spectral, SPECTRAL_METHODS[spectral].source))
+        if any(getattr(event.history, "tone_frequency", ()) for event in prepared.loading.events):
+            lines.append(
+                ("Sine on random", "In place of that method", "Rice's distribution of the envelope")
+            )
     residues = [job.residue]
     if prepared:
         residues = prepared.residues

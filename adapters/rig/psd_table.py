@@ -40,15 +40,19 @@ def read_psd(
     if len(levels) > 1:
         levels = [name for name in levels if _density_unit(table, name)] or levels
     try:
+        if len(numeric) < 2:
+            raise FatigueError(
+                f"only {numeric[0]!r} holds plain numbers. Give a column of frequencies and one of levels."
+            )
         if len(levels) != 1:
             raise FatigueError(
-                f"a PSD is a column of frequencies and one of levels. Set column to one of {', '.join(numeric)}."
+                f"it has several columns of levels. Set column to one of {', '.join(levels)}."
             )
         frequency = _in_hertz(table, axis)
         level = table.numbers(levels[0])
         for row in np.flatnonzero(np.isnan(frequency + level)):
             raise FatigueError(
-                f"line {table.line(int(row))} has an empty cell. Fill it, or remove the line."
+                f"line {table.line(int(row))} lacks a number. Fill it in, or remove the line."
             )
         return PSD(frequency, level, _settled_unit(table, levels[0], unit), warnings=table.warnings)
     except FatigueError as error:

@@ -271,7 +271,7 @@ class Spectrum:
     @property
     def orders(self) -> tuple[float, ...]:
         """Those of the spectral moments that are needed."""
-        return (0, 2) if self.tone_frequency else METHODS[self.method].orders
+        return METHODS["narrow_band" if self.tone_frequency else self.method].orders
 
     @cached_property
     def matrices(self) -> Floats:

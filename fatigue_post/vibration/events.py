@@ -14,12 +14,14 @@ from ..loads.signals import Channel
 from ..mesh.mesh import Mesh
 from ..mesh.stress import StressField
 from ..wording import load_name
+from .harmonic_transfer import harmonic_transfer
 from .inputs import Input
+from .modal_transfer import modal_transfer
+from .modes import Harmonic, Modes
 from .random_loads import random_response
 from .response import Response
-from .spectral import DEFAULT_METHOD
 from .steady import dwelt, swept
-from .transfer import transfer_of
+from .transfer import Transfer, static_transfer
 
 
 def inputs_of(
@@ -36,11 +38,19 @@ def inputs_of(
             name = name if name.startswith("Load ") else f"Load {name!r}"
             stresses = [field for place in own if isinstance(field := fields[place], StressField)]
             try:
-                transfer = transfer_of(load, stresses, mesh)
+                transfer = _transfer_of(load, stresses, mesh)
             except FatigueError as error:
                 raise FatigueError(f"{name}: {error}") from None
             inputs.append(Input(load, name, transfer, np.array(own), len(fields)))
     return inputs
+
+
+def _transfer_of(load: Load, fields: Sequence[StressField], mesh: Mesh | None) -> Transfer:
+    if isinstance(load.stress, Modes):
+        return modal_transfer(load, load.stress, fields, mesh)
+    if isinstance(load.stress, Harmonic):
+        return harmonic_transfer(load, load.stress, fields)
+    return static_transfer(load, fields)
 
 
 def response_of(
@@ -53,7 +63,7 @@ def response_of(
     loads = [one.load for one in inputs]
     duration = None if event.duration is None else float(event.duration)
     if any(load.psd is not None for load in loads):
-        response = random_response(inputs, duration, spectral or DEFAULT_METHOD, event.kurtosis)
+        response = random_response(inputs, duration, spectral, event.kurtosis)
     elif loads[0].sweep:
         response = swept(inputs, duration)
     elif loads[0].dwell:

@@ -18,6 +18,7 @@ from .inputs import Input, field_sizes, grid_of, mattering
 from .psd import PSD
 from .records import cross_spectra, interval_of
 from .response import Response
+from .spectral import DEFAULT_METHOD
 from .steady import tones_of
 
 _AUDIBLE = 1e-3  # of a PSD's highest level
@@ -28,7 +29,7 @@ _MOST_VALUES = 50_000_000
 
 
 def random_response(
-    inputs: Sequence[Input], duration: float | None, method: str, kurtosis: float | None
+    inputs: Sequence[Input], duration: float | None, method: str | None, kurtosis: float | None
 ) -> Response:
     """The inputs have a PSD, a record to estimate it from, or a dwell that rides on the others."""
     random = [one for one in inputs if one.load.psd is not None]
@@ -75,6 +76,9 @@ def random_response(
     if len(stated) + bool(measured) > 1 and not any(one.load.cross for one, _ in stated):
         text = "The PSDs act at the same time, and are taken as uncorrelated. Where they are not, give cross."
         warnings.append(warning("uncorrelated", text))
+    if tones and method not in (None, "narrow_band"):
+        text = f"A sine on random follows Rice's distribution, so spectral = {method!r} does not apply to it."
+        warnings.append(warning("sine_on_random", text))
     for one in inputs:
         if dwell := one.load.dwell:
             warnings += one.doubts(dwell.frequency, dwell.frequency)
@@ -83,7 +87,7 @@ def random_response(
         weight,
         response[:, kept],
         duration,
-        method,
+        method or DEFAULT_METHOD,
         kurtosis or 3.0,
         tuple(tones),
         phasors[:, kept],

@@ -108,6 +108,21 @@ def test_a_force_meets_calculix_modal_dynamics(tmp_path):
     assert np.abs(found - theirs).max() < 0.01 * np.abs(theirs).max()
 
 
+def test_a_shaken_base_meets_calculix_modal_dynamics(tmp_path):
+    """CalculiX takes the base's displacement, whose second difference is the record."""
+    time = np.arange(-1, 502) * 1e-4
+    travel = 0.1 * np.sin(np.pi * time / 0.05) ** 4 * np.sin(140 * np.pi * time)
+    dynamics = "*STEP, INC=9999\n*MODAL DYNAMIC\n1e-4, 0.05\n*MODAL DAMPING\n1, 8, 0.02\n"
+    dynamics += "*BASE MOTION, DOF=3, AMPLITUDE=A, TYPE=DISPLACEMENT\n*EL FILE, FREQUENCY=5\nS\n*END STEP\n"
+    frd = solve(tmp_path, amplitude(time[1:-1], travel[1:-1]) + frequencies() + dynamics)
+    history = record(tmp_path, time[1:-1], np.diff(travel, 2) / 1e-8, "az [mm/s^2]")
+    ours = job(frd, {"base": [0, 0, 1], "channel": "az"}, history).explain(ROOT)
+    theirs = job(frd, {"steps": "all"}, {}, modal=None).explain(ROOT).history
+    clock = ours.events[0].time_axis(np.arange(len(ours.history)))[1]
+    found = np.interp(5e-4 * np.arange(1, 101), clock, ours.history)
+    assert np.abs(found - theirs).max() < 0.001 * np.abs(theirs).max()
+
+
 @pytest.mark.parametrize("base", [[0, 0, 1], [0, 0, -1]])
 def test_a_static_step_adds_the_missing_modes(tmp_path, base):
     frd = solve(tmp_path, gravity(2 * 9806.65) + frequencies(1))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fatigue_post as fp
-from fatigue_post.adapters import Report, read_model, run_job
+from fatigue_post.adapters import Report, read_model, read_psd, run_job
 from fatigue_post.mesh.stress import Sites, StressField
 from fatigue_post.vibration.oscillator import amplification
 from fatigue_post.vibration.records import synthesise
@@ -197,3 +197,7 @@ def test_ansys_modes_are_scaled_to_unit_mass(shared):
     assert mass == pytest.approx(1, rel=0.3)
     assert modes.modal_mass == pytest.approx(4.448222)  # newtons in a pound
     assert "modal_mass" in [text.code for text in modes.warnings]
+
+
+def test_a_measured_psd_keeps_its_rms(shared):
+    assert read_psd(shared / "vibration/fatigueds_psd.csv").rms == pytest.approx(8.267, abs=1e-3)
