@@ -55,7 +55,7 @@ rule starts from the elastic run, and its column is its life over that life: **a
 
 Szala and Ligaj's programmes have two reversed levels of real stress, Sa1 and Sa2, with a share n1/n of the cycles at
 the first. Each cell is the life in cycles by the stress route, the strain route and the hybrid route, from the
-library's `C45`. The abstract that we had gives the programmes but not the lives, so these are computed only; the tests
+library's `C45`. Their abstract gives the programmes but not the lives, so these are computed only; the tests
 check them against a plain Miner sum. The hybrid route equals the stress route while Sa1 is below Re = 458 MPa.
 
 {programmes}
