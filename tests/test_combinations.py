@@ -196,3 +196,11 @@ def test_a_crack_takes_every_load_and_no_notch_method(kind, method):
     result = fp.assess(loads, MATERIAL, notch=notch, cracks=crack, fields=["crack_life"], **options)
     assert result.cracks[0].life == pytest.approx(expected, rel=1e-3)
     assert result.crack_life[NODE] == pytest.approx(expected, rel=0.01)
+
+
+def test_auto_beside_a_crack_still_makes_the_life_map():
+    crack = fp.Crack(depth=1, half_length=2, thickness=10, law="BS 7910 simple")
+    load = fp.Load([np.eye(6)[0]], sine=fp.Sine(AMPLITUDE))
+    result = fp.assess(load, MATERIAL, criterion="auto", cracks=crack)
+    assert result.life[0] == pytest.approx(1e6 * (250 / AMPLITUDE) ** 5)
+    assert fp.assess(load, criterion="auto", cracks=crack).cracks[0].life == result.cracks[0].life

@@ -204,16 +204,15 @@ class Job:
 
         Beside cracks, a material that no analysis asks for only gives them its strength.
         """
-        if self.cracks and not self._asked_of_base_material:
+        if self.cracks and not self._asked_of_base_material and self.analysis.criterion != "auto":
             return False
         return self.material is not None or self.analysis.weakest_link is not None
 
     @property
     def _asked_of_base_material(self) -> list[str]:
         shared = ("nodes", "exclude") if self.cracks else ()
-        idle = (
-            ("criterion",) if self.analysis.criterion == "auto" else ()
-        )  # it has nothing to choose
+        # With no material, auto has nothing to choose, and is let stand.
+        idle = ("criterion",) if self.analysis.criterion == "auto" else ()
         return [key for key in self.analysis.chosen if key not in (*shared, *idle)]
 
     @property
