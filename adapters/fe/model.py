@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from fatigue_post.arrays import Floats, Indices, as_floats
 from fatigue_post.doubts import doubt, each_once, prefixed, warning
-from fatigue_post.errors import FatigueError, suggestion
+from fatigue_post.errors import FatigueError
 from fatigue_post.mesh.mesh import Mesh
 from fatigue_post.mesh.stress import StressField, StressSteps
 from fatigue_post.tensors import von_mises
@@ -23,6 +22,7 @@ from fatigue_post.vibration.modes import Harmonic, Modes
 
 from ..files import PathLike
 from .components import peak
+from .contents import Contents
 from .description import describe_mesh, describe_result
 from .formats import read_source
 from .input_file import refusing
@@ -61,6 +61,7 @@ class Model:
         self.stress_unit = stress_unit
         self.mesh = source.mesh
         self.results = numbered(source.results)
+        self._contents = Contents(name, self.results, tuple(source.scalars))
         self._source = source
         self._components = components
         self._surface = SurfaceCheck(source)
@@ -103,10 +104,10 @@ class Model:
         In place of ``step``, ``solver_step`` takes the last result of the solver's own step, load step or subcase.
         """
         if solver_step is None:
-            result = self._choose(step, field)
+            result = self._contents.one(step, field)
         elif step is None:
             with refusing(self.name):
-                result = end_of_solver_step(self._of_field(field), solver_step)
+                result = end_of_solver_step(self._contents.of_field(field), solver_step)
         else:
             raise FatigueError("Give step or solver_step, not both.")
         found = list(load_warnings(result, self.results))
@@ -134,7 +135,7 @@ class Model:
         ``first`` and ``last`` count results as ``step`` does, and are included. By default all are taken, but for
         mode shapes that stand beside other steps.
         """
-        series = self._series(field)
+        series = self._contents.series(field)
         with refusing(self.name):
             chosen = in_range([result.step for result in series], first, last, "steps")
         in_time = [place for place in chosen if series[place].kind != "mode"]
@@ -149,7 +150,7 @@ class Model:
         self, field: str | None = None, *, first: int | None = None, last: int | None = None
     ) -> StressSteps:
         """The same for all results of the solver's own steps from ``first`` to ``last``."""
-        series = self._series(field)
+        series = self._contents.series(field)
         with refusing(self.name):
             chosen = in_range(solver_numbers(series, "solver_steps"), first, last, "solver_steps")
         return self._history(series, chosen, is_whole=first is None)
@@ -172,7 +173,9 @@ class Model:
         from . import modes as modal
 
         with refusing(self.name):
-            results = modal.mode_results(self._series(None), solver_step, frequency is not None)
+            results = modal.mode_results(
+                self._contents.series(None), solver_step, frequency is not None
+            )
             told = [result.mode for result in results if result.mode]
             hertz = as_floats(
                 [mode.frequency for mode in told] if frequency is None else frequency, "frequency"
@@ -224,14 +227,6 @@ class Model:
         return StressField(
             self._rows(result, found), self._placement.sites, self.mesh, self._name_of(result)
         )
-
-    def _series(self, field: str | None) -> list[Stored]:
-        results = self._of_field(field)
-        if len({result.field for result in results}) > 1:
-            raise FatigueError(
-                f"{self.name}: set field to the one that is the history. {self._contents()}"
-            )
-        return results
 
     def _history(
         self, series: Sequence[Stored], chosen: Sequence[int], is_whole: bool
@@ -340,7 +335,9 @@ class Model:
         low = np.full(len(self.mesh.points), np.nan)
         high = low
         for model in having or [self]:
-            loads = model._source.scalars[model._match(scalar, model.scalars, "nodal field")]
+            loads = model._source.scalars[
+                model._contents.named(scalar, model.scalars, "nodal field")
+            ]
             uses = [model._used[name] for name in stresses if name in model._used] or [(0, ())]
             for load in dict.fromkeys(load for use in uses for load in at_steps(loads, *use)):
                 with refusing(model.name):
@@ -364,13 +361,13 @@ class Model:
     def scalar(self, name: str, step: int | None = None) -> Floats:
         """A nodal field such as temperature, as stored, with NaN where it has no value. ``step`` counts from 1."""
         loads: Sequence[Callable[[], Floats]] = self._source.scalars[
-            self._match(name, self.scalars, "nodal field")
+            self._contents.named(name, self.scalars, "nodal field")
         ]
         if step is None and len(loads) > 1:
             raise FatigueError(
                 f"{self.name}: {name} has {len(loads)} steps. Set step to one of them."
             )
-        if step is not None and self._counted(step) > len(loads):
+        if step is not None and self._contents.step_number(step) > len(loads):
             raise FatigueError(
                 f"{self.name}: {name} has no step {step}. Choose from 1 to {len(loads)}."
             )
@@ -507,63 +504,6 @@ class Model:
         check_numbers(NodeValues(values.swapaxes(0, 1), rows), self.mesh)
         values *= MPA_PER[self.stress_unit]
         return values
-
-    def _choose(self, step: int | None, field: str | None) -> Stored:
-        results = self._of_field(field)
-        if step is not None and not (self._counted(step) == 1 == len(results)):
-            results = [result for result in results if result.step == step]
-        if not results:
-            raise FatigueError(f"{self.name}: there is no step {step}. {self._contents()}")
-        if len(results) > 1:
-            key = "step" if len({result.field for result in results}) == 1 else "field"
-            raise FatigueError(
-                f"{self.name}: set {key} to say which stress is meant. {self._contents()}"
-            )
-        return results[0]
-
-    def _of_field(self, field: str | None) -> list[Stored]:
-        if not self.results:
-            others = (
-                f" Its nodal scalars are {', '.join(self.scalars[:12])}." if self.scalars else ""
-            )
-            raise FatigueError(
-                f"{self.name}: the file holds no stress tensor.{others} Export all stress components."
-            )
-        if field is None:
-            return [result for result in self.results if not result.secondary] or list(self.results)
-        name = self._match(
-            field, list(dict.fromkeys(result.field for result in self.results)), "stress field"
-        )
-        return [result for result in self.results if result.field == name]
-
-    def _match(self, name: str, names: Sequence[str], what: str) -> str:
-        found = (
-            [name]
-            if name in names
-            else [n for n in names if n.casefold() == str(name).strip().casefold()]
-        )
-        if len(found) != 1:
-            raise FatigueError(
-                f"{self.name}: there is no {what} {name!r}. {suggestion(name, names)}"
-            )
-        return found[0]
-
-    def _counted(self, step: object) -> int:
-        if isinstance(step, bool) or not isinstance(step, numbers.Integral) or int(step) < 1:
-            raise FatigueError(
-                f"{self.name}: step counts the file's results from 1, so it cannot be {step!r}."
-            )
-        return int(step)
-
-    def _contents(self) -> str:
-        steps: dict[str, list[int]] = {}
-        for result in self.results:
-            steps.setdefault(result.field, []).append(result.step)
-        listed = [
-            f"{name} (step {s[0]})" if len(s) == 1 else f"{name} (steps 1 to {s[-1]})"
-            for name, s in steps.items()
-        ]
-        return f"The file holds {', '.join(listed[:20])}{' and more' if len(listed) > 20 else ''}."
 
 
 def with_length_unit(source: Source, length_unit: str) -> Source:
