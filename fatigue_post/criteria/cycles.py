@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Flags, Floats, Indices
 from ..engine.climb import climb
 from ..engine.cycles import slices
 from ..tensors import DEVIATOR, HYDROSTATIC
@@ -105,6 +105,18 @@ class Ellipse(Cycle):
 
     def take(self, rows: Indices) -> Ellipse:
         return Ellipse(self.tensors[rows])
+
+    def along_a_line(self) -> tuple[Flags, Floats]:
+        """Where the stress alternates as a multiple of one tensor, and there the tensor of its amplitude."""
+        sine = self.tensors[:, 1]
+        cosine = self.tensors[:, 2]
+        ss, cc, sc = (
+            np.einsum("nc,nc->n", a, b) for a, b in ((sine, sine), (cosine, cosine), (sine, cosine))
+        )
+        phase = np.arctan2(2 * sc, ss - cc)[:, None] / 2
+        return ss * cc - sc**2 <= 1e-14 * (ss + cc) ** 2, np.cos(phase) * sine + np.sin(
+            phase
+        ) * cosine
 
     def on_planes(self, rows: Indices, normals: Floats) -> PlaneStress:
         return PlaneStress(*ellipse_on_planes(self.tensors, rows, normals).swapaxes(0, 1)[:4])

@@ -8,9 +8,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
+from ..tensors import to_matrix
 from .criterion import Correction, Measured, Weights
 from .critical_plane import WorstPlane
-from .cycles import Cycle
+from .cycles import Cycle, Ellipse
 from .orientations import worst_planes
 from .plane_stress import PlaneStress
 from .strengths import Strengths
@@ -57,8 +58,30 @@ def caim(strength: Strengths) -> Weights:
 
 def caim_terms(cycle: Cycle, weights: Floats, correction: Correction | None) -> Measured:
     """The amplitudes on their critical plane, and the means integrated over all planes."""
-    amplitudes = WorstPlane(_squared_amplitudes)(cycle, weights[:2], correction)
-    return amplitudes._replace(terms=[*amplitudes.terms, *cycle.products[2:]])
+    normal = np.empty((len(cycle), 3))
+    fixed = np.zeros(len(cycle), bool)
+    if isinstance(cycle, Ellipse):
+        fixed, amplitude = cycle.along_a_line()
+        normal[fixed] = _on_mohrs_circle(amplitude[fixed], *weights[:2, fixed])
+    if len(turning := np.flatnonzero(~fixed)):
+        search = WorstPlane(_squared_amplitudes)
+        normal[turning] = search(cycle.take(turning), weights[:2, turning], None).normal
+    plane = cycle.on_planes(cycle.rows, np.ascontiguousarray(normal[:, :, None]))
+    amplitudes = [term[:, 0] for term in _squared_amplitudes(plane)]
+    return Measured([*amplitudes, *cycle.products[2:]], normal, steered=True)
+
+
+def _on_mohrs_circle(amplitude: Floats, of_shear: Floats, of_normal: Floats) -> Floats:
+    """The plane of an ``amplitude`` tensor on which the weighted Ca² and Na² add up to most."""
+    principal, axes = np.linalg.eigh(to_matrix(amplitude))
+    centre = (principal[:, 2] + principal[:, 0]) / 2
+    radius = (principal[:, 2] - principal[:, 0]) / 2
+    bend = radius * (of_shear - of_normal)
+    at_end = np.where(centre < 0, -1.0, 1.0)
+    cosine = np.clip(np.divide(of_normal * centre, bend, out=at_end, where=bend > 0), -1, 1)
+    first = np.sqrt((1 + cosine) / 2)[:, None] * axes[:, :, 2]
+    third = np.sqrt((1 - cosine) / 2)[:, None] * axes[:, :, 0]
+    return np.asarray(first + third)
 
 
 def _squared_amplitudes(plane: PlaneStress) -> list[Floats]:
