@@ -26,7 +26,7 @@ from .counted import AlongDeviator, Worst
 from .multiaxial import CRITERIA
 from .uniaxial import UNIAXIAL
 
-_EFFORT_OF_PLANES = 3000.0  # it makes blocks whose planes stay in the cache
+_EFFORT_OF_PLANES = 750.0  # it makes blocks of 4,000 rows, whose planes fit in little memory
 RANDOM_CRITERIA = ("normal_stress", "von_mises")
 _VON_MISES = np.sqrt(3) * DEVIATOR  # five stresses whose squares add up to its square
 

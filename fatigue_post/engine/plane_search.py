@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..loads.block import Block
+from ..loads.histories import Spectrum
 from ..tensors import DEVIATOR, projection, von_mises
 from .atlas import with_atlases
 from .branch_and_bound import Bounds, Visits, branch_and_bound
@@ -27,6 +28,7 @@ from .survey import Survey, principal_frames, survey
 
 TOLERANCE = 0.007  # of the damage: the most that an unseen plane can add
 _POLISH = 1e-7  # the same, for histories so short that counting costs little
+_RANDOM_POLISH = 2e-4  # and for a PSD, whose damage is an estimate
 _SHORT = 1000  # samples
 _COMPANION_JUMP, _MEMORY_JUMP = 0.88, 0.97  # the share of the damage that is left across one
 _ATLAS_POLISH = 0.001
@@ -181,6 +183,7 @@ class _Search:
         events = self.block.events
         fewest = min(event.repeats * np.min(getattr(event.history, "count", 1)) for event in events)
         is_short = sum(event.history.samples for event in events) <= _SHORT
+        is_random = any(isinstance(event.history, Spectrum) for event in events)
         # The mean stress turns with the plane too, and sharpens the peaks by as much as the rule makes of it.
         sharpening = self._mean_sensitivity * self._turning_mean / (self.shape.size + 1e-30)
         curvature = 2 + 2 * np.minimum(
@@ -191,7 +194,7 @@ class _Search:
             rule.steepest,
             0.5 * rule.least * fewest,
             TOLERANCE,
-            _POLISH if is_short else TOLERANCE,
+            (_RANDOM_POLISH if is_random else _POLISH) if is_short else TOLERANCE,
         )
         # Where two cycles change partners, the damage jumps with their companions, and a little with their origins.
         if self._width > 1:

@@ -29,7 +29,10 @@ _AROUND_TONE = np.array([-8.0, -5, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7.5, 10, 14]
 _PAST_A_JUMP = np.array([1.5, 5.0, 12.0])  # falls of the density's logarithm
 _MOST_KNOTS = 4
 _SIGNALS_AT_ONCE = 512
-_SCALES = np.arange(math.log(1e-4), math.log(1e6), 0.005)  # logarithms of MPa
+_LEAST_SCALE = math.log(1e-4)  # MPa
+_SCALE_STEP = 0.005
+_SCALES = np.arange(_LEAST_SCALE, math.log(1e6), _SCALE_STEP)
+_NO_DAMAGE = -680.0  # a logarithm
 _PROBES = np.array([0.5, 8.0])  # times the rms
 
 
@@ -68,7 +71,8 @@ class RandomStress:
             variance = np.maximum(variance, 1e-12 * largest)
         else:
             variance = moments[0]
-        moments = np.where((moments > 0).all(axis=0), moments, 1.0)
+        if not moments.all():  # no stress
+            moments = np.where(moments.all(axis=0), moments, 1.0)
         crossings = np.sqrt(moments[spectrum.orders.index(2)] / moments[0])
         families = (
             [Family(crossings)] if tone is not None else METHODS[spectrum.method].families(*moments)
@@ -202,7 +206,8 @@ def random_damage(stress: RandomStress, rule: Rule, repeats: float) -> Floats:
         equivalent = np.where(scales, gain[:, 0], 0.0)
         for family in stress.families:
             table = _damage_by_scale(rule.law, float(family.shape))
-            damage += stress.seconds * family.rate * _looked_up(table, equivalent * family.scale)
+            found = _looked_up(table, np.log(equivalent * family.scale + 1e-300))
+            damage += stress.seconds * family.rate * np.exp(found) * (found > _NO_DAMAGE)
         left = left[~scales]
     for start in range(0, len(left), _SIGNALS_AT_ONCE):
         some = left[start : start + _SIGNALS_AT_ONCE]
@@ -242,10 +247,12 @@ def _damage_by_scale(law: PowerLaw, shape: float) -> Floats:
     return np.asarray(np.log(np.clip(cycles.totals(rule.damage(cycles)), 1e-300, 1e300)))
 
 
-def _looked_up(table: Floats, scale: Floats) -> Floats:
-    """Straight between the entries on log-log axes, and on past its ends."""
-    place = (np.log(np.maximum(scale, 1e-300)) - _SCALES[0]) / (_SCALES[1] - _SCALES[0])
-    left = np.clip(place, 0, len(table) - 2).astype(np.int64)
-    lower = table[left]
-    logarithm = lower + (place - left) * (table[left + 1] - lower)
-    return np.asarray(np.exp(np.maximum(logarithm, -690.0)) * (logarithm > -680))
+@kernel
+def _looked_up(table: Floats, logarithm: Floats) -> Floats:
+    """Straight between the entries, and on past the table's ends."""
+    found = np.empty(len(logarithm))
+    for i in range(len(found)):
+        place = (logarithm[i] - _LEAST_SCALE) * (1 / _SCALE_STEP)
+        left = int(min(max(place, 0.0), len(table) - 2))
+        found[i] = max(table[left] + (place - left) * (table[left + 1] - table[left]), _NO_DAMAGE)
+    return found
