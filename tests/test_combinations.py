@@ -204,3 +204,10 @@ def test_auto_beside_a_crack_still_makes_the_life_map():
     result = fp.assess(load, MATERIAL, criterion="auto", cracks=crack)
     assert result.life[0] == pytest.approx(1e6 * (250 / AMPLITUDE) ** 5)
     assert fp.assess(load, criterion="auto", cracks=crack).cracks[0].life == result.cracks[0].life
+
+
+@pytest.mark.parametrize("drive", [{"dwell": fp.Dwell(50, 100)}, {"psd": fp.PSD([5, 50], 10, "1/Hz")}])
+def test_a_weld_on_a_channel_is_refused_beside_a_load_with_a_duration(drive):
+    weld = fp.Weld("IIW FAT80", method="nominal", channel=100 * WAVE)
+    with pytest.raises(fp.FatigueError, match="job of its own"):
+        fp.assess(fp.Load([np.eye(6)[0]], **drive), MATERIAL, mean_stress="none", duration=60, welds=weld)

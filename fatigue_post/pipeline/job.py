@@ -183,6 +183,13 @@ class Job:
             raise FatigueError(
                 "symmetry applies to welds on the model and to cracks, and the job has none. Remove it."
             )
+        if not all(getattr(weld, "needs_model", True) for weld in self.welds) and any(
+            load.drive is not load.signal for event in self.events for load in event.loads
+        ):
+            raise FatigueError(
+                "A weld on a channel counts passes of its record, and a PSD, a dwell or a sweep lasts a "
+                "duration. Assess that weld in a job of its own, with repeats."
+            )
         if self.has_base_material:
             return
         if not self.welds and not self.cracks:

@@ -150,5 +150,6 @@ def test_the_hoop_stress_of_a_plane_model_counts():
 
 def test_a_surface_under_traction_is_warned_of():
     loads = [fp.Load(np.tile([10, 0, 0, 0, 0, 100], (3, 1)), [1, -1])]
-    (warning,) = fp.assess(loads, reference.steel(), mesh=reference.sheet(3), mean_stress="none").warnings
-    assert "not free of stress" in warning
+    shear, traction = fp.assess(loads, reference.steel(), mesh=reference.sheet(3), mean_stress="none").warnings
+    assert "not free of stress" in traction
+    assert shear.code == "shear_overrated"
