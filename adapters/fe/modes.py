@@ -29,6 +29,7 @@ _DENSITIES = (
     1e-12,
     1e-6,
 )  # t/mm³: from below any foam to above a light part with heavy point masses
+_TOO_LIGHT = 0.5  # of a modal mass; rotary inertia adds to that
 _HEAVY_MODE = 0.2  # of the effective mass
 
 
@@ -139,7 +140,10 @@ def masses_of(modes: Sequence[Mode]) -> tuple[Floats, list[Notice]]:
 def shape_doubts(
     mesh: Mesh, modes: Sequence[Mode], factors: Participation | None
 ) -> Iterator[Notice]:
-    """A mode that carries much of the mass must move, on the whole, the way that its factors point."""
+    """A mode that carries much of the mass must move, on the whole, the way that its factors point.
+
+    Nor can a modal mass be more than the whole mass gives, were it all to move as the farthest node does.
+    """
     if factors is None or factors.total_mass is None or not modes:
         return
     effective = (factors.factors**2).sum(axis=1) * [mode.mass or 1.0 for mode in modes]
@@ -147,7 +151,16 @@ def shape_doubts(
         shape = modes[place].displacement
         if shape is not None and effective[place] > _HEAVY_MODE * factors.total_mass.max():
             volumes = _nodal_volumes(mesh)
-            moved = volumes[volumes > 0] @ shape()[volumes > 0]  # NaN where only a set was written
+            displacement = shape()[volumes > 0]  # NaN where only a set was written
+            moved = volumes[volumes > 0] @ displacement
+            most = factors.total_mass.max() * np.square(displacement).sum(axis=1).max(initial=0)
+            if 0 < most < _TOO_LIGHT * (modes[place].mass or 0.0):
+                yield doubt(
+                    "other_run",
+                    f"the part's mass, {factors.total_mass.max():.4g}, is too small for the size of mode "
+                    f"{place + 1}, as it is in a run with other units. Take both files from one run.",
+                )
+                return
             claimed = factors.factors[place]
             if moved @ claimed < 0.5 * np.linalg.norm(moved) * np.linalg.norm(claimed):
                 yield doubt(

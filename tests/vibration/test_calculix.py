@@ -73,6 +73,7 @@ def test_metres_give_the_same_life(beam, tmp_path):
     result = job(frd, model=units)
     assert result.min_life == pytest.approx(job(beam).min_life, rel=1e-4)
     assert result.warnings == ()
+    assert "other_run" in codes(job(frd, model=units, modal={"participation": beam.with_suffix(".dat")}))
     push = {"force": [0, 0, 1], "at": [200, 10, 4], "dwell": {"frequency": 70, "amplitude": 2, "unit": "N"}}
     assert job(frd, push, model=units).min_life == pytest.approx(job(beam, push).min_life, rel=1e-4)
     with pytest.raises(fp.FatigueError, match="length_unit"):
