@@ -18,7 +18,7 @@ from .block import Block, EventBlock, carry_on
 from .event_units import unit_doubts
 from .factoring import FactoredEvent, factor_event, factor_vibration
 from .fields import Field, aligned, fields_of, mapped, row_count, strain_of
-from .histories import Course, RowSamples, Spectrum
+from .histories import Course, RowSamples, Spectrum, SweptLevels
 from .load import Event, Load
 from .schedule import Schedule, scheduled
 from .signals import Channel
@@ -162,6 +162,11 @@ class Loading:
     def is_random(self) -> bool:
         """Whether some event is known only by its PSD."""
         return any(isinstance(event.history, Spectrum) for event in self.events)
+
+    @property
+    def is_swept(self) -> bool:
+        """Whether some event is a swept sine."""
+        return any(isinstance(event.history, SweptLevels) for event in self.events)
 
     def mapped(self, matrix: Any, node: Indices | None = None) -> Loading:
         """The loading at new rows that are linear in these: a notch average, a weld read-out, a gauge.

@@ -124,12 +124,12 @@ class _Chooser:
 
     def for_counted_shear(self) -> list[Choice]:
         """Łagoda and Macha's criterion returns any torsion curve, but is unsafe out of phase. Findley's is not."""
-        is_random = self.loading.is_random
+        is_vibration = self.loading.is_random or self.loading.is_swept
         turns = self.character.turns
-        is_plain = turns or is_random or completion.follows_von_mises(self._material)
+        is_plain = turns or is_vibration or completion.follows_von_mises(self._material)
         own = self._afresh()
         rivals = [own._chosen("von_mises" if is_plain else "lagoda_macha", own._model(), _SHORTER)]
-        if turns and self.analysis.mean_stress is None and not is_random:
+        if turns and self.analysis.mean_stress is None and not is_vibration:
             rivals.insert(0, self._afresh()._with_own_mean("findley", _SHORTER))
         return rivals
 

@@ -78,7 +78,8 @@ class StressShapes:
 class LoadCharacter:
     """What ``StressShapes`` finds at any well-stressed node, and what the histories are like.
 
-    With ``whole_cycles`` each event or level is one cycle, which needs no counting.
+    With ``whole_cycles`` each event or level is one cycle, which needs no counting. A sweep is not taken so: its
+    hundreds of levels would each cost the criteria for whole cycles a search.
     """
 
     shear: bool
@@ -96,7 +97,7 @@ class LoadCharacter:
 
         events = loading.events
         several = anywhere("several_cycles")
-        whole = not (several or loading.is_random) and all(
+        whole = not (several or loading.is_random or loading.is_swept) and all(
             cycles_in(event) <= ONE_CYCLE and event.residue == "repeat" for event in events
         )
         constant = not several and len(events) == 1 and _has_one_amplitude(events[0])

@@ -102,6 +102,14 @@ def test_a_crack_follows_a_modal_transient():
     assert found.life == pytest.approx(fp.assess(channels, **keys).cracks[0].life, rel=0.01)
 
 
+@pytest.mark.parametrize(("field", "criterion", "factor"), [(0, "normal_stress", 1), (3, "von_mises", 3**0.5)])
+def test_auto_takes_a_quick_criterion_for_the_many_levels_of_a_sweep(field, criterion, factor):
+    steel = fp.Material(sn=fp.SNCurve(250, 1e6, 5), tensile_strength=2000)
+    result = fp.assess(event(*DRIVES["sweep"], np.eye(6)[[field]]), steel, criterion="auto")
+    assert result.criterion == criterion
+    assert result.min_life == pytest.approx(1e6 * (250 / (300 * factor)) ** 5, rel=0.005)
+
+
 def test_auto_takes_a_psd():
     assert run(shaken(), criterion="auto", mean_stress=None).min_life == pytest.approx(10_163, rel=3e-4)
 
