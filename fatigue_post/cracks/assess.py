@@ -36,7 +36,7 @@ from .life_map import passes_at, rows_of
 from .outcome import CrackGrowth
 from .point import without_model
 from .single import Single
-from .sites import Sites, mean_counts
+from .sites import Places, Sites, mean_counts
 from .spectra import by_wall
 from .surfaces import NoSite, Surfaces
 from .toes import along_toes
@@ -83,9 +83,10 @@ class CrackJob:
         warnings: list[str] = [
             *sites.warnings,
             *checks.of_law(self.crack),
+            *checks.of_metal(self.crack, self.material, self._weld),
             *checks.of_flaw(cracked, place),
             *checks.of_growth(cracked, grown),
-            *self._of_place(place.position[0]),
+            *self._of_place(place, cracked.walls.thickness[0]),
             *self._of_changes(sites, walls[worst], grown.passes[0]),
         ]
         found = single.inspected(single.outcome(grown), warnings)
@@ -242,12 +243,14 @@ class CrackJob:
         assert self._weld is not None
         return np.unique(in_radius(self._weld, self._surfaces.body, self._whole[1]).rows.node)
 
-    def _of_place(self, found: Floats) -> Iterator[str]:
+    def _of_place(self, place: Places, thickness: float) -> Iterator[str]:
         crack = self.crack
         options = options_of(crack)
         if options.position is not None and self.loading.mesh is not None:
             yield from point_warnings(self.loading.mesh, options.position, "at")
-            if (moved := np.linalg.norm(found - options.position)) > 0.5:
+            moved = np.linalg.norm(place.position[0] - options.position)
+            to_face = 0.0 if place.cell[0] else thickness / 2  # a shell is its mid-surface
+            if moved > to_face + 0.5:
                 yield warning("crack_moved", f"it is put on the surface, {moved:.3g} mm from at.")
         if self._is_welded and crack.residual_stress is None and mean_counts(crack):
             if self._as_welded:

@@ -9,6 +9,8 @@ import numpy as np
 from ..arrays import Floats
 from ..doubts import Notice, doubt, warning
 from ..errors import FatigueError
+from ..materials.material import Material
+from ..welds.weld import Weld
 from .crack import EDGE, SHAPES, Crack, options_of
 from .cracked import ARREST, COLLAPSE, FRACTURE, Cracked
 from .fronts import (
@@ -23,12 +25,13 @@ from .fronts import (
     room,
 )
 from .growth import Grown
-from .laws import ROOT_MM_PER_ROOT_M, constants_of, feels_mean
+from .laws import NAMED_LAWS, ROOT_MM_PER_ROOT_M, constants_of, feels_mean
 from .rates import TABLE, growth_of_cycle
 from .sites import Places
 from .weight_functions import station_depths
 
 _USUAL_RATES = (5e-6, 0.1)  # mm a cycle at 20 MPa √m; steels have 5e-5, and aluminium 1e-3
+_LEAST_STEEL_MODULUS = 150e3  # MPa; hot steel keeps more
 _MOSTLY_SHEAR = 0.8  # of the normal stress; a bar in tension has 0.5, and one in torsion 1
 _CELL_OVER_DEPTH = 2.0
 _STEEP = 0.25  # of the surface stress, lost within the first cell
@@ -55,6 +58,21 @@ def of_law(crack: Crack) -> Iterator[Notice]:
             "law_units",
             f'with units = "{law.units}" the law gives {rate:.3g} mm a cycle at ΔK = 20 MPa √m, where '
             "steels have about 5e-5 and aluminium 1e-3. Check its units.",
+        )
+
+
+def of_metal(crack: Crack, material: Material | None, weld: Weld | None) -> Iterator[Notice]:
+    """A law for steel on a softer metal, in which cracks grow faster by the cube of the moduli."""
+    name = options_of(crack).law.model
+    if name not in NAMED_LAWS or "aluminium" in name:
+        return
+    material = material or Material()
+    is_soft = (material.youngs_modulus or np.inf) < _LEAST_STEEL_MODULUS
+    if is_soft or "aluminium" in f"{material.group} {weld and weld.curve}":
+        yield doubt(
+            "law_metal",
+            f'the law "{name}" is for steel, and the material is not. In aluminium a crack grows about '
+            '27 times as fast: take "BS 7910 simple aluminium", or give the metal\'s own law.',
         )
 
 
@@ -149,7 +167,7 @@ def _of_mesh(cracked: Cracked, place: Places, flaw: Sizes) -> Iterator[Notice]:
         if cell == 0:
             yield doubt(
                 "coarse_mesh",
-                f"the flaw is at a junction of shells, whose notch is not modelled. {mend}",
+                f"the flaw is at or beside a junction of shells, whose notch is not modelled. {mend}",
             )
             return
         if flaw.shape[0] != EDGE:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -36,6 +37,9 @@ _ALIKE = 0.95  # faces at one node whose stresses differ less are told apart by 
 _IN_SURFACE = 0.5  # the largest cosine between a crack's normal and the surface's
 _MIDWAY = 0.1
 _THICKER = 1.05
+_SAME_PLATE = 0.9  # the least cosine between two faces of one plate
+_ON_PLATE = 0.6  # thicknesses from a shell's mid-surface
+_BESIDE_JUNCTION = 2.0  # thicknesses, within which the toe of its weld lies
 _NO_WIDTH = doubt(
     "crack_width",
     "the model is flat, so the part is taken as endless along the crack. Give width, square to the "
@@ -84,19 +88,25 @@ class Surfaces:
         return self.spots(nodes)
 
     def spots_near(self, position: Floats) -> Spots:
-        """At the nearest place of the surface. A point midway in a wall, as a shell's is, has both faces."""
+        """At the nearest place of the surface. A point midway in a wall, as a shell's is, has both faces.
+
+        Where shells meet, it may lie on several plates.
+        """
         mesh = self.body.mesh
+        skin = self.body.skin
         nearest = project(mesh, position[None])
         distance = nearest.distance[0]
         opposite = project(mesh, 2 * position - nearest.positions)
-        if distance > self.body.skin.rounding and opposite.distance[0] < _MIDWAY * distance:
+        if distance > skin.rounding and opposite.distance[0] < _MIDWAY * distance:
             return Spots.joined([self._spots_of(nearest, False), self._spots_of(opposite, False)])
-        if distance > ON_SURFACE * size_of(mesh):
+        to_face = _ON_PLATE * skin.shell_thickness(skin.faces_of(nearest))[0]
+        if distance > np.fmax(ON_SURFACE * size_of(mesh), to_face):
             raise FatigueError(
                 f"at: {place(position)} is {distance:.3g} mm from the model's surface. "
                 "Give a point on it, in mm. Buried flaws are not covered."
             )
-        return self._spots_of(nearest, True)
+        others = _on_other_plates(skin, position, nearest)
+        return Spots.joined([self._spots_of(place, True) for place in (nearest, *others)])
 
     def _spots_of(self, location: Location, snap: bool) -> Spots:
         """With ``snap``, at a node that is as good as there, with all the faces that meet in it."""
@@ -197,10 +207,29 @@ class Surfaces:
         near, far = sides_at(body, spots, across, thickness[kept], crack.depth or np.inf)
         if crack.shape == "edge":  # only on a shell's free edge does it run in the plate's plane
             near, far = np.where(shell[kept] & (near == 0), [near, far], (near + far) / 2)
+        on_rim = ~shell[kept] & (thickness[kept] > _THICKER * (near + far))
+        if strict and crack.shape == "through" and on_rim.any():
+            raise FatigueError(
+                f"that place is on the edge of a plate {(near + far)[on_rim].min():.4g} mm thick. "
+                'For a crack that runs into the plate from there, give shape = "edge".'
+            )
         walls = walls_of(crack, thickness[kept], near, far)
         local = through_walls(body, self.loading, spots, across, walls)
         unbounded = self.flat_normal is not None and crack.shape != "edge" and crack.width is None
         return Sites(_places(body, spots, across), walls, local, (_NO_WIDTH,) * unbounded)
+
+
+def _on_other_plates(skin: Skin, position: Floats, nearest: Location) -> Iterator[Location]:
+    """A place on each further face of a shell whose metal holds the position."""
+    faces = np.flatnonzero(skin.shell & (np.abs(skin.normals @ nearest.normals[0]) < _SAME_PLATE))
+    reach = np.fmax(_ON_PLATE * skin.shell_thickness(faces), nearest.distance[0] + skin.rounding)
+    corners = skin.points[skin.ring[faces]]
+    outside = np.maximum(corners.min(axis=1) - position, position - corners.max(axis=1)).max(axis=1)
+    near = outside <= reach + skin.sizes(faces) / 4  # a curved face bulges beyond its nodes
+    for face, most in zip(faces[near], reach[near], strict=True):
+        found = skin.settle(face[None], position[None])
+        if found.distance[0] <= most:
+            yield found
 
 
 def _best_faces(spots: Spots, drive: Floats, thickness: Floats) -> Indices:
@@ -240,8 +269,25 @@ def _places(body: Body, spots: Spots, across: Floats) -> Places:
     notched = _in_corners(skin)[spots.node] & (
         length(spots.position - skin.points[spots.node]) < depth / 4 + 1e-9
     )
+    reach = np.fmax(_BESIDE_JUNCTION * skin.shell_thickness(spots.face[shell]), skin.rounding)
+    notched[shell] |= _to_junctions(skin, spots.position[shell]) <= reach
     one_face = shell & (body.bottom is None)
     return Places(spots.node, spots.position, across, depth, notched, stiff, one_face)
+
+
+def _to_junctions(skin: Skin, positions: Floats) -> Floats:
+    """The distance to the nearest side on which three or more shells meet."""
+    from scipy.spatial import KDTree
+
+    sides = np.flatnonzero((skin.legs > 2) & np.repeat(skin.shell, 4))
+    if not len(sides) or not len(positions):
+        return np.full(len(positions), np.inf)
+    start, middle, end = skin.points[skin.nodes_of(sides).T]
+    nearest = KDTree((start + middle + end) / 3).query(positions)[1]
+    offset = positions - start[nearest]
+    side = (end - start)[nearest]
+    share = np.clip(dot(offset, side) / dot(side, side), 0, 1)
+    return length(offset - share[:, None] * side)
 
 
 def _in_corners(skin: Skin) -> Flags:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -40,6 +41,18 @@ class Spots(Records):
     local: Indices
     shape: Floats
     underside: Flags
+
+    @classmethod
+    def joined(cls, parts: Sequence[Spots]) -> Spots:
+        """A spot at a node has one weight, and one within a face has several."""
+        most = max(part.local.shape[1] for part in parts)
+
+        def widened(part: Spots) -> Spots:
+            more = ((0, 0), (0, most - part.local.shape[1]))
+            local = np.pad(part.local, more, mode="edge")
+            return replace(part, local=local, shape=np.pad(part.shape, more))
+
+        return super().joined([widened(part) for part in parts])
 
     def weights(self, body: Body, other_face: bool = False) -> Any:
         """The sparse matrix that gives the stress here, or on the other face of a shell."""
@@ -105,6 +118,11 @@ def sides_at(
     shell = skin.shell[spots.face]
     if shell.any():
         sides[:, shell] = _to_free_edges(skin, spots.position[shell], across[shell], along[shell])
+    # A slanting line only touches the corner of a plate. There the width is taken along its edge.
+    for spot in np.flatnonzero(shell & (sides.max(axis=0) < 2 * skin.rounding)):
+        edge = _side_most_along(skin, spots.face[spot], along[spot])[None]
+        square = np.cross(edge, spots.outward[spot])
+        sides[:, [spot]] = _to_free_edges(skin, spots.position[[spot]], square, edge)
     solid = np.flatnonzero(~shell & (thickness > 0))
     if len(solid) and not body.is_section:
         starts = spots.starts(skin)[solid]
@@ -118,6 +136,14 @@ def sides_at(
                 side[solid] = np.minimum(side[solid], distance)
     sides = np.where(sides < 2 * skin.rounding, 0.0, sides)
     return sides.min(axis=0), np.maximum(sides.max(axis=0), 2 * skin.rounding)
+
+
+def _side_most_along(skin: Skin, face: int, direction: Floats) -> Floats:
+    """The direction of that side of a face."""
+    corners = skin.points[skin.ring[face, ::2]]
+    sides = np.roll(corners, 1, axis=0) - corners
+    sides = unit(sides[length(sides) > 0])
+    return np.asarray(sides[np.abs(sides @ direction).argmax()])
 
 
 def _to_free_edges(skin: Skin, position: Floats, across: Floats, along: Floats) -> Floats:

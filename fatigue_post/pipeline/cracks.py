@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..cracks.assess import CrackJob
 from ..cracks.crack import Crack, named_in_errors
 from ..cracks.outcome import CrackGrowth
+from ..doubts import doubt
 from ..engine.execution import Execution
 from ..errors import FatigueError, suggestion
 from ..loads.load import Event
@@ -37,7 +38,7 @@ def grow_cracks(job: Job, damage: Floats | None, execution: Execution) -> Cracks
         raise FatigueError(f"Two cracks are named {repeated[0]!r}. Give each a name of its own.")
     found = []
     fields: dict[str, Floats] = {}
-    warnings: list[str] = []
+    warnings: list[str] = [*_of_notch_factor(job)]
     for crack in job.cracks:
         with named_in_errors(crack):
             own = _job_of(crack, job, execution)
@@ -49,6 +50,21 @@ def grow_cracks(job: Job, damage: Floats | None, execution: Execution) -> Cracks
                 fields["crack_life"] = np.fmin(fields.get("crack_life", np.nan), life)
                 warnings += remarks
     return Cracks(tuple(found), fields, tuple(warnings))
+
+
+def _of_notch_factor(job: Job) -> Iterator[str]:
+    """With a notch factor the stress is nominal, unless a crack brings its own notch: a hole, or Mk."""
+    notch = job.analysis.notch
+    if notch is None or notch.method != "factor":
+        return
+    for crack in job.cracks:
+        at_weld = any(str(crack.at) == weld.name for weld in job.welds)
+        if crack.radius is None and crack.attachment_length is None and not at_weld:
+            yield doubt(
+                "crack_notch",
+                f"Crack {crack.name!r}: it grows under the nominal stress, without the notch factor. "
+                "If it is in the notch, model the notch, or grow it in a job whose stress includes Kt.",
+            )
 
 
 def grown_under(

@@ -9,7 +9,20 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.spatial.transform import Rotation
 
-from fatigue_post import CellBlock, Crack, FatigueError, Load, Material, Mesh, Sine, SNCurve, Weld, assess, rainflow
+from fatigue_post import (
+    CellBlock,
+    Crack,
+    FatigueError,
+    Load,
+    Material,
+    Mesh,
+    Notch,
+    Sine,
+    SNCurve,
+    Weld,
+    assess,
+    rainflow,
+)
 from fatigue_post.adapters import read_model
 from fatigue_post.cracks import solutions
 from fatigue_post.mesh.stress import Sites, StressField
@@ -325,6 +338,62 @@ def test_a_toe_on_shells_and_its_misalignment(top, bottom):
     assert 2 * at_toe(mesh, stress).life == pytest.approx(life_without_model(bending=0.3, **plate), rel=2e-3)
     crooked = at_toe(mesh, stress, weld={"misalignment": 1.5})  # adds half of the membrane stress as bending
     assert 2 * crooked.life == pytest.approx(life_without_model(bending=0.65 / 1.35, **plate) / 1.35**3, rel=2e-3)
+
+
+def pulled_t():
+    """The plate bears 1 MPa, and its stiffener nothing."""
+    mesh = warped(shell_t(), lambda x, y, z: (x, 5 * y, z))
+    stress = along_x(mesh.points[:, 2] == 0)
+    return mesh, two_faces(mesh, stress, stress)
+
+
+@pytest.mark.parametrize("at", [[5, 30, 5], [4, 27, 5], [0, 30, 4], [0, 27, 0], [11, 27, 5]])
+def test_a_position_at_a_junction_of_shells_finds_the_loaded_plate_and_asks_for_mk(at):
+    result = on(*pulled_t(), at=at)
+    assert 2 * result.min_life == pytest.approx(life_without_model(width=2 * at[1]), rel=0.01)
+    assert [text.code for text in result.warnings] == ["coarse_mesh"]
+    with_mk = on(*pulled_t(), at=at, attachment_length=20, final_depth=4)
+    expected = life_without_model(width=2 * at[1], attachment_length=20, final_depth=4)
+    assert 2 * with_mk.min_life == pytest.approx(expected, rel=0.01)
+    assert with_mk.warnings == ()
+
+
+def test_a_position_on_a_shells_face_far_from_its_junction_is_sound():
+    assert on(*pulled_t(), at=[25, 30, 5]).warnings == ()
+
+
+def test_a_slanting_flaw_at_the_corner_of_a_shell_has_the_plates_width():
+    mesh, _ = shell(1, 1)
+    for degrees in (-17, 17):
+        stress = rotate(along_x(np.ones(len(mesh.points))), Rotation.from_euler("z", degrees, degrees=True).as_matrix())
+        crack = on(mesh, two_faces(mesh, stress, stress), at=[0, 0, 0]).cracks[0]
+        assert crack.life == pytest.approx(life_without_model(shape="corner", width=200) / 2, rel=0.01)
+
+
+def test_a_through_crack_on_the_edge_of_a_solid_plate_is_refused():
+    with pytest.raises(FatigueError, match='edge of a plate 10 mm thick.*shape = "edge"'):
+        on(PLATE, bent(PLATE), at=[50, 0, 5], shape="through", half_length=None)
+
+
+@pytest.mark.parametrize(
+    ("metal", "law", "doubted"),
+    [
+        ({"group": "wrought_aluminium"}, "BS 7910 air", True),
+        ({"youngs_modulus": 110e3}, "BS 7910 simple", True),
+        ({"youngs_modulus": 70e3}, "BS 7910 simple aluminium", False),
+        ({"youngs_modulus": 70e3}, PARIS, False),
+        ({"youngs_modulus": 206e3}, "BS 7910 simple", False),
+    ],
+)
+def test_a_law_for_steel_on_another_metal_is_doubted(metal, law, doubted):
+    result = on(PLATE, bent(PLATE), {"material": Material(**metal)}, at=MIDDLE, law=law)
+    assert [text.code for text in result.doubts] == ["law_metal"] * doubted
+
+
+def test_a_notch_factor_that_the_crack_does_not_feel_is_doubted():
+    job = {"material": Material(sn=SNCurve(200, 1e6, 5)), "mean_stress": "none", "notch": Notch("factor", kf=2)}
+    assert [text.code for text in on(PLATE, bent(PLATE), job, at=MIDDLE).doubts] == ["crack_notch"]
+    assert not on(PLATE, bent(PLATE), job, at=MIDDLE, attachment_length=20).doubts
 
 
 def test_a_modelled_radius_takes_weight_functions_and_no_mk():
