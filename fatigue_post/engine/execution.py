@@ -68,7 +68,7 @@ def _cores() -> int:
 def _rows_per_block(assessor: Assessor, loading: Loading) -> int:
     """Fixed by the job alone, so that results and kept blocks do not depend on where it runs."""
     stored = sum(getattr(stress, "steps", 0) for stress in loading.fields)
-    stored += sum(event.samples for event in loading.events if event.course is not None)
+    stored += sum(event.samples for event in loading.events if event.step_factors is not None)
     once = [
         isinstance(event.history, Record) and len(event.history.channels) == 1
         for event in loading.events

@@ -16,7 +16,7 @@ from ..mesh.mesh import Mesh
 from .clocks import check_one_clock, clock_of
 from .derived import derived
 from .fields import Field
-from .histories import SAMPLES_PER_PERIOD, Course, Levels, Record, Spectrum, Stretch
+from .histories import SAMPLES_PER_PERIOD, Levels, Record, Spectrum, StepFactors, Stretch
 from .load import PARTS, Event, Load, Sine
 from .rotation import angle_doubts, position_channels
 from .signals import BlockProgramme, Channel
@@ -32,8 +32,9 @@ class FactoredEvent:
     """``unit = dynamic · fields`` and ``static = constant · fields``, over the loading's list of fields.
 
     Under stored steps ``history`` is None, and ``dynamic`` has one line: their factors. Where a schedule has
-    joined them to other events, ``course`` says how each field acts at each sample. For ``stretches``, see ``Stretch``.
-    Where the solver's strain is used, ``strain`` holds for each field of stress the place of its strain.
+    joined them to other events, ``step_factors`` says how each field acts at each sample. For ``stretches``,
+    see ``Stretch``. Where the solver's strain is used, ``strain`` holds for each field of stress the place of its
+    strain.
     """
 
     history: Record | Levels | Spectrum | None
@@ -44,7 +45,7 @@ class FactoredEvent:
     residue: str
     name: str
     warnings: tuple[Notice, ...] = ()
-    course: Course | None = None
+    step_factors: StepFactors | None = None
     stretches: tuple[Stretch, ...] = ()
     strain: tuple[int, ...] = ()
     temperature: StepTemperatures | None = None

@@ -34,7 +34,7 @@ class Stretch(NamedTuple):
     event: str
 
 
-class Course(NamedTuple):
+class StepFactors(NamedTuple):
     """At each sample, the ``factors`` (fields, samples) on the fields, and the ``step`` of those that are stored."""
 
     factors: Floats

@@ -18,7 +18,7 @@ from .block import Block, EventBlock, carry_on
 from .event_units import unit_doubts
 from .factoring import FactoredEvent, factor_event, factor_vibration
 from .fields import Field, aligned, fields_of, mapped, row_count, strain_of
-from .histories import Course, RowSamples, Spectrum, SweptLevels
+from .histories import RowSamples, Spectrum, StepFactors, SweptLevels
 from .load import Event, Load
 from .schedule import Schedule, scheduled
 from .signals import Channel
@@ -242,7 +242,9 @@ def assemble(
     def stored(event: FactoredEvent, fields: Sequence[Floats]) -> Floats:
         shares = event.dynamic[0]
         steps = (
-            mixed(shares, fields) if event.course is None else _along(event.course, shares, fields)
+            mixed(shares, fields)
+            if event.step_factors is None
+            else _along(event.step_factors, shares, fields)
         )
         return np.broadcast_to(steps, (event.samples, len(rows), 6)).transpose(1, 2, 0)
 
@@ -267,15 +269,15 @@ def assemble(
     return Block(rows, normal, tuple(blocks), job_rows, check_stop)
 
 
-def _along(course: Course, shares: Floats, values: Sequence[Floats]) -> Floats:
+def _along(joined: StepFactors, shares: Floats, values: Sequence[Floats]) -> Floats:
     """The stress (samples, rows, 6) of a schedule that holds stored steps."""
-    stress = np.zeros((len(course.step), *values[0].shape[1:]))
-    for share, factors, tensors in zip(shares, course.factors, values, strict=True):
+    stress = np.zeros((len(joined.step), *values[0].shape[1:]))
+    for share, factors, tensors in zip(shares, joined.factors, values, strict=True):
         acts = np.flatnonzero(factors)
         stress[acts] += (
             share
             * factors[acts, None, None]
-            * tensors[course.step[acts] if len(tensors) > 1 else 0]
+            * tensors[joined.step[acts] if len(tensors) > 1 else 0]
         )
     return stress
 

@@ -20,7 +20,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import FatigueError, positive, suggestion
 from .factoring import FactoredEvent, independent_channels
-from .histories import Course, Levels, Spectrum, Stretch, SweptLevels
+from .histories import Levels, Spectrum, StepFactors, Stretch, SweptLevels
 from .signals import Channel
 
 JOINED = "schedule"
@@ -102,8 +102,8 @@ class _Pass:
         """What multiplies a field at these samples."""
         values = np.full(stop - start, self.event.constant[field])
         for line in np.flatnonzero(self.event.dynamic[:, field]).tolist():
-            course = self.channels[line].read(start, stop) if self.channels else 1.0
-            values += self.event.dynamic[line, field] * course
+            signal = self.channels[line].read(start, stop) if self.channels else 1.0
+            values += self.event.dynamic[line, field] * signal
         return values
 
 
@@ -267,7 +267,7 @@ def _joined(passes: Sequence[_Pass], repeats: float, name: str) -> FactoredEvent
             f"not {samples}. Shorten the records with gate."
         )
     step = np.concatenate([np.arange(one.samples) * (not one.channels) for one in passes])
-    course = Course(np.array([factor.values for factor in factors]), step)
+    step_factors = StepFactors(np.array([factor.values for factor in factors]), step)
     temperatures = [one.event.temperature for one in passes if one.event.temperature]
     return FactoredEvent(
         None,
@@ -277,6 +277,6 @@ def _joined(passes: Sequence[_Pass], repeats: float, name: str) -> FactoredEvent
         repeats,
         "repeat",
         name,
-        course=course,
+        step_factors=step_factors,
         temperature=temperatures[0].then(temperatures[1:]) if temperatures else None,
     )
