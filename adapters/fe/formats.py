@@ -27,6 +27,14 @@ class Format:
     hdf5_marks: tuple[str, ...] = ()
 
 
+# An OP2 starts with a record of one word, which announces its date or the name of a table.
+_OP2_STARTS = tuple(
+    size.to_bytes(4, order) + words.to_bytes(size, order) + size.to_bytes(4, order)
+    for order in ("little", "big")
+    for size in (4, 8)
+    for words in (2, 3)
+)
+_BULK_DATA = Format("bdf", (".bdf", ".nas", ".blk", ".bulk"))
 FORMATS = (
     Format("frd", (".frd",), (b"    1C", b"    1U", b"    2C")),
     Format("vtu", (".vtu", ".pvtu", ".pvd"), (b"<VTKFile",)),
@@ -43,6 +51,8 @@ FORMATS = (
         (b"CDF\x01", b"CDF\x02", b"CDF\x05"),
         ("connect1",),
     ),
+    Format("op2", (".op2",), _OP2_STARTS),
+    _BULK_DATA,
     Format("ansys", (".rst", ".cdb")),
     Format("inp", (".inp", ".nam", ".msh")),
     Format(
@@ -50,10 +60,7 @@ FORMATS = (
         (".rpt", ".lis", ".csv", ".tsv", ".txt", ".dat", ".prn", ".out", ".xlsx", ".ods"),
     ),
 )
-_NASTRAN = (
-    "Have MSC Nastran write HDF5: add MDLPRM,HDF5,1 to the bulk data "
-    "(HDF5OUT from 2022 on) and read the .h5 file."
-)
+_NASTRAN = "Have Nastran write an OP2: add PARAM,POST,-1 to the bulk data, and read that."
 _ABAQUS = (
     "In Abaqus/CAE, write the stress components S with Report > Field Output, "
     'and give that .rpt or .csv file with mesh = "model.inp"; or export VMAP.'
@@ -63,12 +70,9 @@ _UNREADABLE = {
     ".sim": _ABAQUS,
     ".fil": _ABAQUS,
     ".cae": _ABAQUS,
-    ".op2": _NASTRAN,
     ".xdb": _NASTRAN,
     ".f06": _NASTRAN,
     ".pch": _NASTRAN,
-    ".bdf": _NASTRAN,
-    ".nas": _NASTRAN,
     ".wbpj": "Give the file.rst in the project's solver folder.",
     ".mechdat": "Give the file.rst in the project's solver folder.",
     ".h3d": "Export a table of node numbers and stress components, and give it with the mesh.",
@@ -103,7 +107,11 @@ def find_format(file: InputFile) -> tuple[Format, InputFile | Archive]:
             for mark in candidate.marks
         ):
             return candidate, file
+    from .readers.bdf_cards import is_bulk_data
     from .readers.stress_table import is_report
+
+    if file.ending in _BULK_DATA.endings or (file.ending == ".dat" and is_bulk_data(file)):
+        return _BULK_DATA, file
 
     if file.ending not in (
         ".rst",

@@ -10,15 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from fatigue_post.arrays import Floats
-from fatigue_post.errors import FatigueError
 
-from ...tables.lines import decoded
 from ..input_file import InputFile
 from ..numerals import parse_numbers
+from .includes import Includes
 
-_MOST_INCLUDES = 2000
 _COMMENT = re.compile(r"^[ \t]*\*\*.*\n?", re.MULTILINE)
-_MOST_REPEATED_BYTES = 50_000_000
 # A keyword line that ends in a comma goes on in the next. CalculiX lets such a comma stand before data too,
 # so the next line must set a value, or start with a flag.
 _FLAGS = "GENERATE|COMPOSITE|INTERNAL|UNSORTED|SYMMETRIC|NLGEOM|PERTURBATION|NODAL *THICKNESS|SECTION *FORCES"
@@ -61,38 +58,13 @@ class Card:
         return np.array([row + [0.0] * (width - len(row)) for row in rows]).reshape(-1, width)
 
 
-class _Includes:
-    """The text of files, with those that they include put in place. ``files`` gathers all that are read."""
-
-    def __init__(self, top: InputFile, files: list[Path]) -> None:
-        self._top = top
-        self._files = files
-        self._seen: set[Path] = set()
-        self._repeated = 0
-
-    def named(self, name: str, depth: int = 0) -> str:
-        return self.text(self._top.beside(name), depth)
-
-    def text(self, file: InputFile, depth: int = 0) -> str:
-        self._files.append(file.name)
-        if len(self._files) > _MOST_INCLUDES or depth > 20:
-            raise FatigueError(
-                "its *INCLUDE lines run in a circle. Remove the one that names an earlier file."
-            )
-        self._repeated += file.size * (file.name.resolve() in self._seen)
-        self._seen.add(file.name.resolve())
-        if self._repeated > _MOST_REPEATED_BYTES + 10 * file.size:
-            raise FatigueError(
-                "it includes the same files again and again. Write it as parts and instances."
-            )
-        text = decoded(file.read()).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        text = _COMMENT.sub("", text) if "**" in text else text
-        return _INCLUDE.sub(lambda match: self.named(match[1], depth + 1), text)
+def _without_comments(text: str) -> str:
+    return _COMMENT.sub("", text) if "**" in text else text
 
 
 def cards_of(file: InputFile, files: list[Path]) -> Iterator[Card]:
     """The cards in order. Every file that is read is added to ``files``."""
-    includes = _Includes(file, files)
+    includes = Includes(file, files, _INCLUDE, _without_comments)
     pieces = _KEYWORD.split(includes.text(file))
     for line, text in zip(pieces[1::2], pieces[2::2], strict=True):
         keyword, *given = (part.partition("=") for part in _SETTING.findall(line) or [""])

@@ -1,24 +1,24 @@
-"""The model in an MSC Nastran HDF5 file: grids, solids and shells, their properties, and coordinate systems."""
+"""A Nastran model, from the cards that an HDF5 file, an OP2 or the bulk data hold."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fatigue_post.arrays import Floats, Indices
-from fatigue_post.errors import FatigueError
-from fatigue_post.mesh.elements import element, tangents
+from fatigue_post.arrays import Flags, Floats, Indices
 from fatigue_post.mesh.mesh import CellBlock, Mesh
-from fatigue_post.mesh.normals import unit
 
-from ..archive import Archive
 from ..cells import KINDS, UPRIGHT_FIRST, Numbering, by_order, dimension, sets_by_label
-from ..shells import axes_of
+from ..source import Source
+from .nastran_systems import ByPoints, System, Systems
 
-INPUT = "NASTRAN/INPUT"
-_CARDS = {
+Table: TypeAlias = "dict[str, NDArray[Any]]"
+ELEMENTS = {
     "CHEXA": "hexahedron20",
     "CPENTA": "wedge15",
     "CPYRAM": "pyramid13",
@@ -30,143 +30,153 @@ _CARDS = {
     "CTRIAR": "triangle",
     "CTRIA6": "triangle6",
 }
-_CYLINDRICAL, _SPHERICAL = 2, 3
+# An element's fields are counted from 0 at its number, alike in the bulk data and in an OP2.
+_FIRST_THICKNESS = 10
+_THICKNESS_FLAG = {"CQUAD8": 16, "CTRIA6": 13}
+_USUAL_THICKNESS_FLAG = 9
+_LAMINATE_MATERIALS = 100_000_000  # from here on, those that the solver makes for a PCOMP
+_PLANE_STRAIN = -1  # as MID2
 
 
-class Systems:
-    """The coordinate systems, as the solver has resolved them into the basic one."""
+@dataclass(eq=False)
+class Bulk:
+    """The ``cards`` by name, with the columns of MSC's HDF5 file, and the words that PARAM sets.
 
-    def __init__(self, archive: Archive) -> None:
-        self._found: dict[int, tuple[int, Floats, Floats]] = {0: (1, np.zeros(3), np.eye(3))}
-        if (path := f"{INPUT}/COORDINATE_SYSTEM/TRANSFORMATION") in archive:
-            table = archive.table(f"{path}/IDENTITY")
-            numbers = archive.table(f"{path}/RDATA")["DATA"]
-            for number, kind, at in zip(
-                *(table[key].tolist() for key in ("CID", "TYPE", "RINDEX")), strict=True
-            ):
-                self._found[number] = (
-                    kind,
-                    numbers[at - 1 : at + 2],
-                    numbers[at + 2 : at + 11].reshape(3, 3),
-                )
-
-    def _system(self, number: int) -> tuple[int, Floats, Floats]:
-        if number not in self._found or self._found[number][0] > _SPHERICAL:
-            raise FatigueError(
-                f"it uses coordinate system {number} without defining it. Export it in the basic one."
-            )
-        return self._found[number]
-
-    def to_basic(self, number: int, given: Floats) -> Floats:
-        """Positions from (x, y, z), (r, θ, z) or (r, θ, φ), with angles in degrees."""
-        kind, origin, axes = self._system(number)
-        radius = given[:, 0]
-        first = np.radians(given[:, 1])
-        second = np.radians(given[:, 2])
-        if kind == _CYLINDRICAL:
-            given = np.column_stack([radius * np.cos(first), radius * np.sin(first), given[:, 2]])
-        elif kind == _SPHERICAL:
-            across = radius * np.sin(first)
-            given = np.column_stack(
-                [across * np.cos(second), across * np.sin(second), radius * np.cos(first)]
-            )
-        return np.asarray(origin + given @ axes.T)
-
-    def axes_at(self, number: int, points: Floats) -> Floats:
-        """The system's axes (..., 3, 3) as columns, at positions (..., 3)."""
-        kind, origin, axes = self._system(number)
-        if kind < _CYLINDRICAL:
-            return np.broadcast_to(axes, (*points.shape, 3))
-        x, y, z = np.moveaxis((points - origin) @ axes, -1, 0)
-        turn = np.arctan2(y, x)
-        tilt = np.arctan2(np.hypot(x, y), z)[..., None]
-        outward = np.stack([np.cos(turn), np.sin(turn), 0 * turn], axis=-1)
-        up = np.broadcast_to([0.0, 0.0, 1.0], outward.shape)
-        around = np.cross(up, outward)
-        radial = np.sin(tilt) * outward + np.cos(tilt) * up
-        local = (
-            (outward, around, up)
-            if kind == _CYLINDRICAL
-            else (radial, np.cross(around, radial), around)
-        )
-        return np.asarray(axes @ np.stack(local, axis=-1))
-
-
-def shell_axes(points: Floats, kind: str, nodes: Indices, at: Floats, parametric: bool) -> Floats:
-    """Element axes (cells, positions or 1, 3, 3).
-
-    x runs along a triangle's first side, and halves the angle of a CQUAD4's diagonals. The ``parametric`` CQUAD8
-    and CTRIA6 have axes at each of the reference positions ``at``, the CQUAD8's by bisecting its two lines twice.
+    GRID has ID, CP, X and CD; an element EID, PID and G, and a shell T and TFLAG too; PSHELL has
+    PID, MID1, T and MID2; and PSOLID has PID and MID.
     """
-    if parametric or kind.startswith("triangle"):
-        along = unit(tangents(element(kind).derivatives(at), points, nodes))
-        first = along[:, :, 0]
-        second = along[:, :, 1]
-        normals = unit(np.cross(first, second))
-        return axes_of(
-            first if kind.startswith("triangle") else first + np.cross(second, normals), normals
-        )
-    first, second = (
-        unit(points[nodes[:, corner + 2]] - points[nodes[:, corner]]) for corner in (0, 1)
-    )
-    return axes_of(first - second, np.cross(first, second))[:, None]
+
+    cards: dict[str, Table] = field(default_factory=dict)
+    systems: dict[int, System | ByPoints] = field(default_factory=dict)
+    parameters: dict[str, str] = field(default_factory=dict)
+    has_laminates: bool = False
+
+    def add_system_by_points(self, number: int, kind: int, reference: int, points: Floats) -> None:
+        """A CORD2, with its nine coordinates in the ``reference`` system."""
+        given = (np.full(3, reference), points.reshape(3, 3))
+        self.systems[number] = ByPoints(kind, lambda: given)
+
+    def add_system_by_grids(self, number: int, kind: int, grids: Indices) -> None:
+        """A CORD1."""
+        self.systems[number] = ByPoints(kind, partial(self._positions, grids))
+
+    def _positions(self, grids: Indices) -> tuple[Indices, Floats]:
+        table = self.cards["GRID"]
+        rows = Numbering(table["ID"], "node").find(grids, "a CORD1")
+        return table["CP"][rows], table["X"][rows]
 
 
-def _property(
-    archive: Archive, card: str, column: str, ids: Indices, default: float
-) -> NDArray[Any]:
-    if (path := f"{INPUT}/PROPERTY/{card}") not in archive or not (table := archive.table(path))[
-        "PID"
-    ].size:
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """A mesh with what its results refer to.
+
+    For each cell it has the material, and whether it is a laminate or in plane strain.
+    ``grid_systems`` are the grids' CD, in which they give their displacement; None if not known.
+    """
+
+    mesh: Mesh
+    materials: Indices | None = None
+    systems: Systems = field(default_factory=lambda: Systems({}))
+    grid_systems: Indices | None = None
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    laminates: Flags | None = None
+    plane_strain: Flags | None = None
+
+    def displacement(self, ids: Indices, given: Floats, is_basic: bool = False) -> Floats:
+        """(nodes, 3) in the basic system, with NaN where none is given."""
+        places = Numbering(self.mesh.node_ids, "node").search(ids)
+        moved = np.full((len(self.mesh.points), 3), np.nan)
+        moved[places[places >= 0]] = given[places >= 0]
+        if is_basic or self.grid_systems is None:
+            return moved
+        for number in np.unique(self.grid_systems[self.grid_systems > 0]).tolist():
+            turned = self.grid_systems == number
+            axes = self.systems.axes_at(number, self.mesh.points[turned])
+            moved[turned] = np.einsum("nij,nj->ni", axes, moved[turned])
+        return moved
+
+
+@dataclass(frozen=True, eq=False)
+class NastranSource(Source):
+    """A source that can lend its ``structure`` to an OP2 without a mesh."""
+
+    structure: Structure | None = None
+
+
+def corner_count(card: str) -> int:
+    """How many grids an element cannot do without."""
+    return KINDS[ELEMENTS[card].rstrip("0123456789")][2]
+
+
+def thickness_flag(card: str) -> int:
+    """Where a shell says whether its thicknesses are shares of PSHELL's."""
+    return _THICKNESS_FLAG.get(card, _USUAL_THICKNESS_FLAG)
+
+
+def thickness_fields(card: str) -> range:
+    """Where a shell has the thickness at its corners."""
+    return range(_FIRST_THICKNESS, _FIRST_THICKNESS + corner_count(card))
+
+
+def _property(bulk: Bulk, card: str, column: str, ids: Indices, default: float) -> NDArray[Any]:
+    table = bulk.cards.get(card, {})
+    if column not in table or not table["PID"].size:
         return np.full(len(ids), default)
     rows = Numbering(table["PID"], "property").search(ids)
     return np.where(rows >= 0, table[column][rows], default)
 
 
-def _thickness(archive: Archive, table: dict[str, NDArray[Any]]) -> Floats:
-    """The mean over the corners, where an element gives its own: as such, or as a share of the property's."""
-    nominal = _property(archive, "PSHELL", "T", table["PID"], np.nan)[:, None]
+def _thickness(bulk: Bulk, table: Table) -> Floats:
+    """The mean over the corners, which may give their own: as such, or as a share of PSHELL's."""
+    nominal = _property(bulk, "PSHELL", "T", table["PID"], np.nan)[:, None].astype(np.float64)
     own = table["T"] * np.where(table["TFLAG"][:, None] == 1, nominal, 1.0)
     return np.asarray(np.where(table["T"] > 1e-17, own, nominal).mean(axis=1))
 
 
-def read_mesh(archive: Archive, systems: Systems) -> tuple[Mesh, Indices]:
-    """The mesh, with a set for each property and material, and the material of each cell."""
-    if f"{INPUT}/NODE/GRID" not in archive:
-        raise FatigueError(
-            "it holds results without the model. Solve with MDLPRM,HDF5,1, which writes both."
-        )
-    grids = archive.table(f"{INPUT}/NODE/GRID")
+def _blocks(bulk: Bulk, card: str, nodes: Numbering) -> list[tuple[CellBlock, Indices]]:
+    """The card's elements, each block with its properties."""
+    table = bulk.cards[card]
+    full = ELEMENTS[card]
+    grids = table["G"][:, UPRIGHT_FIRST.get(full, slice(KINDS[full][2]))]
+    is_shell = dimension(full) == 2
+    thickness = _thickness(bulk, table) if is_shell else np.full(len(grids), np.nan)
+    found = []
+    for kind, rows, ids in by_order(full, grids):
+        indices = nodes.find(ids, f"a {card}")
+        is_known = thickness[rows] > 1e-17
+        for chosen, has_thickness in ((is_known, True), (~is_known, False)):
+            if chosen.any():
+                own = rows[chosen]
+                walls = thickness[own] if has_thickness else None
+                block = CellBlock(kind, indices[chosen], table["EID"][own], walls)
+                found.append((block, table["PID"][own]))
+    return found
+
+
+def structure_of(bulk: Bulk) -> Structure:
+    """The mesh, with a set for each property and material."""
+    grids = bulk.cards["GRID"]
     nodes = Numbering(grids["ID"], "node")
-    points = grids["X"].astype(np.float64)
-    for number in np.unique(grids["CP"]).tolist():
-        points[grids["CP"] == number] = systems.to_basic(number, points[grids["CP"] == number])
-    blocks = []
-    properties = [np.empty(0, np.int64)]
-    materials = [np.empty(0, np.int64)]
-    for card, full in _CARDS.items():
-        if f"{INPUT}/ELEMENT/{card}" in archive:
-            table = archive.table(f"{INPUT}/ELEMENT/{card}")
-            is_shell = dimension(full) == 2
-            thickness = _thickness(archive, table) if is_shell else None
-            material = _property(
-                archive, *(("PSHELL", "MID1") if is_shell else ("PSOLID", "MID")), table["PID"], 0
-            )
-            for kind, rows, ids in by_order(
-                full, table["G"][:, UPRIGHT_FIRST.get(full, slice(KINDS[full][2]))]
-            ):
-                own = (
-                    None
-                    if thickness is None or np.isnan(thickness[rows]).any()
-                    else thickness[rows]
-                )
-                blocks.append(
-                    CellBlock(kind, nodes.find(ids, f"a {card}"), table["EID"][rows], own)
-                )
-                properties.append(table["PID"][rows])
-                materials.append(material[rows])
-    labels = np.concatenate(materials)
-    sets = sets_by_label(np.concatenate(properties), {}, "property") | sets_by_label(
-        labels, {}, "material"
+    systems = Systems(bulk.systems)
+    found = [pair for card in ELEMENTS if card in bulk.cards for pair in _blocks(bulk, card, nodes)]
+    blocks = [block for block, _ in found]
+    properties = np.concatenate([np.empty(0, np.int64), *(ids for _, ids in found)])
+    is_shell = np.repeat(
+        np.array([dimension(block.kind) == 2 for block in blocks], bool),
+        [len(block.nodes) for block in blocks],
     )
-    return Mesh(points, blocks, nodes.ids, cell_sets=sets), labels
+    of_shells = _property(bulk, "PSHELL", "MID1", properties, -1)
+    of_solids = _property(bulk, "PSOLID", "MID", properties, 0)
+    materials = np.where(is_shell, np.maximum(of_shells, 0), of_solids).astype(np.int64)
+    is_layered = (of_shells >= _LAMINATE_MATERIALS) | (bulk.has_laminates & (of_shells < 0))
+    bending = _property(bulk, "PSHELL", "MID2", properties, 0)
+    sets = sets_by_label(properties, {}, "property") | sets_by_label(materials, {}, "material")
+    return Structure(
+        Mesh(systems.positions(grids["CP"], grids["X"]), blocks, nodes.ids, cell_sets=sets),
+        materials,
+        systems,
+        grids.get("CD"),
+        bulk.parameters,
+        laminates=is_shell & is_layered,
+        plane_strain=is_shell & (bending == _PLANE_STRAIN),
+    )

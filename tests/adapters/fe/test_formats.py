@@ -46,7 +46,7 @@ def test_the_steps_as_a_history(write, tmp_path):
     np.testing.assert_allclose(steps.read(rows), [s.stress_at(s.POINTS[rows], step) for step in s.STEPS], atol=2e-3)
 
 
-@pytest.mark.parametrize(("name", "advice"), [("a.odb", "Field Output"), ("a.op2", "MDLPRM,HDF5"), ("a.xyz", ".frd")])
+@pytest.mark.parametrize(("name", "advice"), [("a.odb", "Field Output"), ("a.xdb", "PARAM,POST"), ("a.xyz", ".frd")])
 def test_a_format_that_cannot_be_read_names_the_export(name, advice, tmp_path):
     (tmp_path / name).write_bytes(b"\x04\0\0\0" * 9)
     with pytest.raises(fp.FatigueError, match=f"{name}.*{advice}"):
@@ -77,7 +77,7 @@ def test_public_files_give_their_check_tensor_and_a_life_map(folder, shared):
     assert entries
     for entry in entries:
         path, options = shared / "fe" / entry["path"], {}
-        if advice := "HDF5" if folder == "op2" else REFUSED.get(entry["path"]):
+        if advice := REFUSED.get(entry["path"]):
             outcome = invoke("inspect", path, "--json")
             assert outcome.code == 2 and advice in outcome.err, entry["path"]
             if advice != "Mandel":

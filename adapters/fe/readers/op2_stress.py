@@ -1,0 +1,175 @@
+"""How the stress of each type of element is laid out in an OP2."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatigue_post.arrays import Floats
+
+from ..cells import KINDS
+from .nastran_stress import SHAPES, SHELLS, ElementStress
+from .op2_records import Words, reals
+
+# The number of an element type, and the name that its table has in HDF5.
+_LINEAR = {39: "TETRA", 67: "HEXA", 68: "PENTA", 255: "PYRAM"}
+_LINEAR |= {33: "QUAD4", 144: "QUAD_CN", 64: "QUAD8", 82: "QUADR", 228: "QUADR"}
+_LINEAR |= {74: "TRIA3", 75: "TRIA6", 70: "TRIAR", 227: "TRIAR"}
+_MULTISTEP = {300: "HEXA", 301: "PENTA", 302: "TETRA", 303: "PYRAM"}  # NX's SOL 401 and 402
+NONLINEAR = {85: "TETRA", 93: "HEXA", 91: "PENTA", 256: "PYRAM", 90: "QUAD4", 88: "TRIA3"}
+_READ = _LINEAR | _MULTISTEP | NONLINEAR
+_OTHERS = {
+    "ROD": (1, 89),
+    "BEAM": (2, 94, 105, 184, 191, 239),
+    "TUBE": (3, 87),
+    "SHEAR": (4,),
+    "CONROD": (10, 92),
+    "ELAS": (11, 12, 13, 14, 224, 225),
+    "DAMP": (20, 21, 22, 23),
+    "VISC": (24,),
+    "BAR": (34, 100, 238, 240),
+    "GAP": (38, 86),
+    "BUSH": (40, 102, 156, 226, 280),
+    "TRIAX6": (53,),
+    "BEND": (69,),
+    "QUAD4_COMP": (95,),
+    "QUAD8_COMP": (96,),
+    "TRIA3_COMP": (97,),
+    "TRIA6_COMP": (98,),
+    "QUADR_COMP": (232,),
+    "TRIAR_COMP": (233,),
+    "WELD": (117, 118, 200),
+    "FAST": (126,),
+    "SOLID_COMP": (269, 270, 306, 307),
+    "HYPERELASTIC": (139, 140, *range(160, 172), 201, 202, *range(204, 224)),
+}
+_NAMES = {number: name for name, numbers in _OTHERS.items() for number in numbers} | _READ
+_IN_PLANE = [0, 1, 3]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """An element has ``lead`` words, and then so many ``points`` of equal length.
+
+    The other numbers are places within a point, with a row for each fibre: of the ``components``
+    in our order, of their ``imaginary`` parts or phases, and of the plastic strain.
+    """
+
+    name: str
+    lead: int
+    points: int
+    point_words: int
+    components: tuple[tuple[int, ...], ...]
+    imaginary: tuple[tuple[int, ...], ...] = ()
+    fibres: tuple[int, ...] = ()
+    plastic: tuple[int, ...] = ()
+    has_system: bool = False
+    without_centre: bool = False
+
+    @property
+    def width(self) -> int:
+        """The words of one element."""
+        return self.lead + self.points * self.point_words
+
+    def stress(
+        self, ids: Words, rows: Words, part: str = "", is_polar: bool = False
+    ) -> ElementStress:
+        """From (elements, width) words. A complex stress gives its "real" or "imaginary" ``part``."""
+        points = self._points(rows)
+        numbers = reals(points)
+        values = numbers[:, :, np.array(self.components)].astype(np.float64)
+        if part:
+            second = numbers[:, :, np.array(self.imaginary)].astype(np.float64)
+            values = _part(values, second, part, is_polar)
+        if self.fibres:
+            in_plane = values
+            values = np.zeros((*in_plane.shape[:3], 6))
+            values[..., _IN_PLANE] = in_plane
+        first_corner = 0 if self.without_centre else 1
+        return ElementStress(
+            self.name,
+            ids.astype(np.int64),
+            values,
+            grids=points[:, first_corner:, 0].astype(np.int64) if self.points > 1 else None,
+            systems=rows[:, 1].astype(np.int64) if self.has_system else None,
+            fibres=numbers[:, :, self.fibres].astype(np.float64) if self.fibres else None,
+            without_centre=self.without_centre,
+        )
+
+    def plastic_strain(self, rows: Words) -> NDArray[Any]:
+        """All its values, in one row."""
+        return reals(self._points(rows))[:, :, self.plastic].ravel()
+
+    def _points(self, rows: Words) -> Words:
+        return rows[:, self.lead :].reshape(len(rows), self.points, self.point_words)
+
+
+def _part(first: Floats, second: Floats, part: str, is_polar: bool) -> Floats:
+    if not is_polar:
+        return first if part == "real" else second
+    turn = np.cos if part == "real" else np.sin
+    return np.asarray(first * turn(np.radians(second)))
+
+
+def type_name(element_type: int) -> str:
+    """Such as QUAD4_COMP."""
+    return _NAMES.get(element_type, f"of element type {element_type}")
+
+
+def layout_of(element_type: int, width: int, is_complex: bool) -> Layout | None:
+    """None for elements that are not assessed, and for a width that is not known."""
+    if element_type not in _READ:
+        return None
+    name = _READ[element_type]
+    corners = KINDS[SHAPES[name]][2]
+    if element_type in _LINEAR:
+        layouts = (_shells if name in SHELLS else _solids)(name, corners, is_complex)
+    elif is_complex:
+        layouts = []
+    elif element_type in _MULTISTEP:
+        layouts = [Layout(name, 3, corners, 8, _run(1), has_system=True, without_centre=True)]
+    else:
+        layouts = _nonlinear(name, corners)
+    return next((layout for layout in layouts if layout.width == width), None)
+
+
+def _run(first: int) -> tuple[tuple[int, ...], ...]:
+    return (tuple(range(first, first + 6)),)
+
+
+def _solids(name: str, corners: int, is_complex: bool) -> list[Layout]:
+    """A real point has principal stresses among its components. NX may end a complex one with von Mises."""
+    if is_complex:
+        return [
+            Layout(name, 4, points, words, _run(1), _run(7), has_system=True)
+            for points in (1, corners + 1)
+            for words in (13, 14)
+        ]
+    components = ((1, 9, 15, 2, 10, 16),)
+    return [Layout(name, 4, points, 21, components, has_system=True) for points in (1, corners + 1)]
+
+
+def _shells(name: str, corners: int, is_complex: bool) -> list[Layout]:
+    """A fibre starts with its distance. With corners, each point starts with its grid."""
+    layouts = []
+    for fibre_words in (7, 8) if is_complex else (8,):
+        for lead, points, grid in ((1, 1, 0), (2, corners + 1, 1)):
+            fibres = (grid, grid + fibre_words)
+            offsets = (1, 3, 5) if is_complex else (1, 2, 3)
+            components = tuple(tuple(fibre + offset for offset in offsets) for fibre in fibres)
+            imaginary = tuple(tuple(place + 1 for place in fibre) for fibre in components)
+            words = grid + 2 * fibre_words
+            layouts.append(Layout(name, lead, points, words, components, imaginary, fibres))
+    return layouts
+
+
+def _nonlinear(name: str, corners: int) -> list[Layout]:
+    if name not in SHELLS:
+        return [Layout(name, 2, corners + 1, 16, _run(1), plastic=(8,))]
+    return [
+        Layout(name, 1, 1, 12, ((1, 2, 4),), fibres=(0,), plastic=(6,)),
+        Layout(name, 1, 1, 24, ((1, 2, 4), (13, 14, 16)), fibres=(0, 12), plastic=(6, 18)),
+    ]
