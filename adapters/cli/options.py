@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-Mesh = Annotated[Path | None, typer.Option(help="The file with the mesh, for a table of stresses.")]
+Mesh = Annotated[
+    Path | None, typer.Option(help="The file with the mesh, for a table or an OP2 without.")
+]
 Sets = Annotated[Path | None, typer.Option(help="A CalculiX or Abaqus .inp file with named sets.")]
 Components = Annotated[
     str | None, typer.Option(help='The order of unlabelled ones, as "xx yy zz xy xz yz".')

@@ -40,7 +40,7 @@ class Op2File:
         self._file = file
         head = file.head(4)
         self._order = "<" if any(head[:1]) else ">"
-        (self.word_bytes,) = struct.unpack(f"{self._order}i", head)
+        self.word_bytes: int = struct.unpack(f"{self._order}i", head)[0]
         if self.word_bytes not in (4, 8):
             raise FatigueError(
                 "it does not begin as a binary OP2 does. Solve with PARAM,POST,-1, leave "
