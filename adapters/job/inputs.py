@@ -15,7 +15,7 @@ from fatigue_post.vibration.modes import Modes
 
 from .analysis import AnalysisSection
 from .history import EVENT_KEYS
-from .likely_mistakes import likely_mistakes
+from .likely_mistakes import likely_mistakes, resonances
 from .load import LoadSection
 from .messages import within
 from .schema import JobFile
@@ -130,6 +130,8 @@ class Inputs:
                 fields=file.output.fields if file.output else (),
             )
             self._check_length_unit(job)
+            if self.model:
+                self._warnings = [*self._warnings, *resonances(events, self.model.results)]
         return job
 
     def _welds(self, signals: Signals | None) -> list[Weld]:

@@ -20,6 +20,7 @@ from .factoring import FactoredEvent, factor_event, factor_vibration
 from .fields import Field, aligned, fields_of, mapped, row_count, strain_of
 from .histories import RowSamples, Spectrum, StepFactors, SweptLevels
 from .load import Event, Load
+from .preload import preload_doubts
 from .schedule import Schedule, scheduled
 from .signals import Channel
 from .temperatures import StepTemperatures
@@ -130,14 +131,15 @@ class Loading:
             text for event in events for load in event.loads for text in _marks_of_a_pulse(load)
         }
         carried = [text for text in carried if text not in expected]
-        warnings = each_once([*carried, *unit_doubts(events)])
+        field_names = tuple(" and ".join(names[place]) for place in range(len(fields)))
+        preloads = preload_doubts(factored, common, field_names)
+        warnings = each_once([*carried, *unit_doubts(events), *preloads])
         node = sites.row_nodes if sites else np.arange(row_count(common[0]))
         if temperature is not None:
             factored = _with_temperature(factored, temperature, node)
         if schedule is not None:
             factored = scheduled(factored, schedule, memory)
         factored = [replace(event, strain=tuple(strain)) for event in factored]
-        field_names = tuple(" and ".join(names[place]) for place in range(len(fields)))
         return cls(
             tuple(common), tuple(factored), mesh, sites, node, warnings, field_names, schedule
         )

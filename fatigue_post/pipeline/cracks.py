@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..cracks.assess import CrackJob
 from ..cracks.crack import Crack, named_in_errors
 from ..cracks.outcome import CrackGrowth
-from ..doubts import doubt
+from ..doubts import doubt, prefixed, warning
 from ..engine.execution import Execution
 from ..errors import FatigueError, suggestion
 from ..loads.load import Event
@@ -38,13 +38,14 @@ def grow_cracks(job: Job, damage: Floats | None, execution: Execution) -> Cracks
         raise FatigueError(f"Two cracks are named {repeated[0]!r}. Give each a name of its own.")
     found = []
     fields: dict[str, Floats] = {}
-    warnings: list[str] = [*_of_notch_factor(job)]
+    warnings: list[str] = []
     for crack in job.cracks:
         with named_in_errors(crack):
             own = _job_of(crack, job, execution)
             growth, remarks = own.assess(damage)
             found.append(growth)
             warnings += remarks
+            warnings += prefixed(f"Crack {crack.name!r}: ", _unfelt(crack, job))
             if "crack_life" in job.fields:
                 life, remarks = own.life_map()
                 fields["crack_life"] = np.fmin(fields.get("crack_life", np.nan), life)
@@ -52,19 +53,31 @@ def grow_cracks(job: Job, damage: Floats | None, execution: Execution) -> Cracks
     return Cracks(tuple(found), fields, tuple(warnings))
 
 
-def _of_notch_factor(job: Job) -> Iterator[str]:
-    """With a notch factor the stress is nominal, unless a crack brings its own notch: a hole, or Mk."""
+def _unfelt(crack: Crack, job: Job) -> Iterator[str]:
+    """What else the job says of the part, and this crack does not feel."""
     notch = job.analysis.notch
-    if notch is None or notch.method != "factor":
-        return
-    for crack in job.cracks:
-        at_weld = any(str(crack.at) == weld.name for weld in job.welds)
-        if crack.radius is None and crack.attachment_length is None and not at_weld:
-            yield doubt(
-                "crack_notch",
-                f"Crack {crack.name!r}: it grows under the nominal stress, without the notch factor. "
-                "If it is in the notch, model the notch, or grow it in a job whose stress includes Kt.",
-            )
+    at_weld = any(str(crack.at) == weld.name for weld in job.welds)
+    with_mk = at_weld or crack.attachment_length is not None
+    if notch is not None and notch.method == "factor" and crack.radius is None and not with_mk:
+        yield doubt(
+            "crack_notch",
+            "it grows under the nominal stress, without the notch factor. If it is in the notch, "
+            "model the notch, or grow it in a job whose stress includes Kt.",
+        )
+    has_toes = any(weld.method in ("hot_spot", "structural_stress") for weld in job.welds)
+    if has_toes and not with_mk and (_is_searched(crack) or "crack_life" in job.fields):
+        yield warning(
+            "toes_without_mk",
+            "the search for its place, like crack_life, takes no Mk at the toes, where its life may be "
+            "several times shorter. Add a crack with the weld's name as at.",
+        )
+    if job.analysis.survival is not None:
+        text = "survival does not apply to it. Its life is as safe as its law."
+        yield warning("crack_survival", text)
+
+
+def _is_searched(crack: Crack) -> bool:
+    return crack.at is None or str(crack.at) == "hot_spot"
 
 
 def grown_under(
@@ -79,8 +92,8 @@ def grown_under(
     ]
     cracks = []
     for crack, found in zip(job.cracks, before, strict=True):
-        searched = crack.at is None or str(crack.at) == "hot_spot"
-        cracks.append(replace(crack, at=found.node if searched else crack.at, inspection=None))
+        at = found.node if _is_searched(crack) else crack.at
+        cracks.append(replace(crack, at=at, inspection=None))
     again = replace(
         job,
         loads=events,
@@ -95,6 +108,11 @@ def grown_under(
 
 def _job_of(crack: Crack, job: Job, execution: Execution) -> CrackJob:
     events = job.events
+    is_static = all(load.static is not None for event in events for load in event.loads)
+    if events and is_static and crack.toughness is None:
+        raise FatigueError(
+            "every load is static, so it does not grow. Give toughness to assess it, or add a cycle."
+        )
     primary, secondary = _by_class(events, crack) if crack.secondary else ([], [])
     plain = replace(
         job,

@@ -183,6 +183,10 @@ class Job:
             raise FatigueError(
                 "symmetry applies to welds on the model and to cracks, and the job has none. Remove it."
             )
+        if self.symmetry:
+            from ..welds.symmetry import check_shaken_along
+
+            check_shaken_along(self.symmetry, [one for event in self.events for one in event.loads])
         if not all(getattr(weld, "needs_model", True) for weld in self.welds) and any(
             load.drive is not load.signal for event in self.events for load in event.loads
         ):

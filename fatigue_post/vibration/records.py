@@ -25,7 +25,8 @@ def interval_of(channel: Channel) -> float:
     if not isinstance(channel, Channel) or not channel.interval:
         label = channel.label if isinstance(channel, Channel) else "The record"
         raise FatigueError(
-            f"{label} has no time, and vibration depends on it. Give interval, the seconds between samples."
+            f"{label} has no time, and vibration depends on it. Give interval, the seconds between samples; "
+            "and no gate, which drops the time."
         )
     clock = clock_of(channel)
     if clock is None or clock.axis != SECONDS or not clock.source or len(channel) < 2:

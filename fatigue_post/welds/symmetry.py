@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats, as_floats
 from ..errors import FatigueError
+from ..loads.load import Load
 from ..loads.loading import Loading
 from ..mesh.elements import element
 from ..mesh.mesh import CellBlock, Mesh
@@ -56,6 +57,17 @@ def planes_of(symmetry: Sequence[Mapping[str, ArrayLike]]) -> list[Plane]:
             )
         planes.append(Plane(point, unit(normal)))
     return planes
+
+
+def check_shaken_along(symmetry: Sequence[Mapping[str, ArrayLike]], loads: Sequence[Load]) -> None:
+    """A base that moves across a plane drives the antisymmetric modes, which a cut model lacks."""
+    for base in (as_floats(load.base, "base") for load in loads if load.base is not None):
+        for plane in planes_of(symmetry) if base.shape == (3,) else ():
+            if abs(base @ plane.normal) > 1e-3 * np.linalg.norm(base):
+                raise FatigueError(
+                    f"base = {base.tolist()} shakes the part across its plane of symmetry, which is no "
+                    "symmetric load. Solve the modes of the whole part, and remove symmetry."
+                )
 
 
 def made_whole(body: Body, loading: Loading, planes: Sequence[Plane]) -> tuple[Body, Loading]:

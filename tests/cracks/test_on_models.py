@@ -358,6 +358,17 @@ def test_a_position_at_a_junction_of_shells_finds_the_loaded_plate_and_asks_for_
     assert with_mk.warnings == ()
 
 
+def test_a_search_that_takes_no_mk_at_the_jobs_toes_says_so():
+    job = {"welds": Weld("IIW FAT100", name="seam")}
+    for at, said in (("hot_spot", True), ("seam", False), ([25, 30, 5], False)):
+        assert ("toes_without_mk" in [text.code for text in on(*pulled_t(), job, at=at).warnings]) == said
+
+
+def test_static_loads_and_no_toughness_leave_nothing_to_assess():
+    with pytest.raises(FatigueError, match="every load is static.*toughness"):
+        assess(Load(bent(PLATE), static=300), mesh=PLATE, cracks=Crack(**FLAW))
+
+
 def test_a_position_on_a_shells_face_far_from_its_junction_is_sound():
     assert on(*pulled_t(), at=[25, 30, 5]).warnings == ()
 

@@ -152,3 +152,19 @@ def test_a_node_without_stress_is_not_assessed():
 def test_refusals(make, message):
     with pytest.raises(fp.FatigueError, match=message):
         damage(make())
+
+
+def test_a_preload_that_the_solver_kept_in_a_later_step_is_doubted_until_it_is_taken_out():
+    along = np.linspace(0, 1, 200)[:, None]
+    preload = 300 * np.exp(-8 * along) * TENSION
+    service = 100 * along * TENSION
+
+    def run(*varying):
+        loads = [fp.Load(preload, static=1, name="bolt"), *(fp.Load(one, [1.0, -1], fe) for one, fe in varying)]
+        return fp.assess(loads, STEEL, mean_stress="none")
+
+    sound = run((service, 1))
+    mended = run((preload + service, 1), (preload, -1))
+    assert [text.code for text in run((preload + service, 1)).doubts] == ["preload_in_step"]
+    assert sound.doubts == mended.doubts == run((1.1 * preload, 1)).doubts == ()
+    assert mended.damage == pytest.approx(sound.damage, rel=1e-6, abs=1e-30)

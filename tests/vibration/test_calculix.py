@@ -81,6 +81,21 @@ def test_metres_give_the_same_life(beam, tmp_path):
     assert "mass_unit" in codes(job(frd, model={"stress_unit": "Pa", "length_unit": "mm"}))
 
 
+@pytest.mark.parametrize(("highest", "doubted"), [(40, False), (45, True), (2000, True)])
+def test_a_static_step_is_doubted_under_a_vibration_near_the_files_first_mode(beam, highest, doubted):
+    for drive in (
+        {"psd": PSD | {"frequency": [20, highest]}},
+        {"dwell": {"frequency": highest, "amplitude": 1, "unit": "g"}},
+    ):
+        assert ("resonance" in codes(job(beam, {"step": 1, "fe_load": "1 g", **drive}, modal=None))) == doubted
+
+
+def test_a_base_that_moves_across_a_plane_of_symmetry_is_refused(beam):
+    half = {"symmetry": [{"point": [0, 0, 0], "normal": [0, 1, 0]}]}
+    with pytest.raises(fp.FatigueError, match="across its plane of symmetry"):
+        job(beam, SHAKER | {"base": [0, 1, 1]}, model=half, weld={"curve": "IIW FAT100"})
+
+
 def test_a_density_in_kilograms_is_doubted(tmp_path):
     assert "mass_unit" in codes(job(solve(tmp_path, frequencies(), density=7.85e-6)))
 
