@@ -53,6 +53,7 @@ FORMATS = (
     ),
     Format("op2", (".op2",), _OP2_STARTS),
     _BULK_DATA,
+    Format("odbx", (".odbx",)),
     Format("ansys", (".rst", ".cdb")),
     Format("inp", (".inp", ".nam", ".msh")),
     Format(
@@ -66,7 +67,11 @@ _ABAQUS = (
     'and give that .rpt or .csv file with mesh = "model.inp"; or export VMAP.'
 )
 _UNREADABLE = {
-    ".odb": _ABAQUS,
+    ".odb": (
+        "Write the script fatigue_post_abaqus.py with `fatigue-post plugin --for abaqus`, run "
+        "`abaqus python fatigue_post_abaqus.py model.odb`, and give the .odbx that it writes. "
+        f"Or: {_ABAQUS}"
+    ),
     ".sim": _ABAQUS,
     ".fil": _ABAQUS,
     ".cae": _ABAQUS,

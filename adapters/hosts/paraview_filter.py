@@ -4,9 +4,6 @@ It hands the loaded model to the installed ``fatigue-post`` command, so ParaView
 """
 
 import json
-import os
-import shutil
-import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -17,11 +14,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader, vtkXMLUnstructuredGridWriter
 
-_HOSTS_OWN = ("PYTHONHOME", "PYTHONPATH")  # they would lead the command's Python into ParaView's
-
-
-class Refusal(Exception):
-    """What to tell the user in place of a result."""
+from .command import Refusal, run_job
 
 
 def _value(value: object) -> str:
@@ -110,28 +103,6 @@ def _as_grid(data: Any) -> Any:
     return append.GetOutput()
 
 
-def _run(command: str, arguments: list[Any]) -> dict[str, Any]:
-    program = shutil.which(command)
-    if program is None:
-        raise Refusal(
-            f"The command {command} was not found. Install fatigue-post, and give its path under Command."
-        )
-    done = subprocess.run(
-        [program, "run", *map(str, arguments), "--json"],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        env={key: value for key, value in os.environ.items() if key not in _HOSTS_OWN}
-        | {"PYTHONUTF8": "1"},
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        check=False,
-    )
-    if done.returncode:
-        raise Refusal(done.stderr.strip() or f"{program} ended with code {done.returncode}.")
-    return dict(json.loads(done.stdout))
-
-
 def _save(grid: Any, path: Path) -> None:
     writer = vtkXMLUnstructuredGridWriter()
     writer.SetInputData(grid)
@@ -152,9 +123,7 @@ def _assess(folder: Path, times: list[float], settings: dict[str, Any], output: 
     job = settings["JobFile"] or folder / "job.toml"
     if not settings["JobFile"]:
         job.write_text(job_text(settings), encoding="utf-8")
-    summary = _run(
-        settings["Command"], [job, "--model", folder / "model.pvd", "--output", folder / "life.vtu"]
-    )
+    summary = run_job(settings["Command"], job, folder / "model.pvd", folder / "life.vtu")
     reader = vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(folder / "life.vtu"))
     reader.Update()

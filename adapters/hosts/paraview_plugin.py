@@ -5,13 +5,11 @@ ParaView 5.11 on Python 3.11, as in Debian 12, cannot load plugins that are Pyth
 
 from __future__ import annotations
 
-import shutil
-import sysconfig
-from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-FILE_NAME = "fatigue_post_paraview.xml"
+from .scripts import installed_command, script_text
+
 _UNSTRUCTURED_GRID = "4"
 # name: (default, what the panel says about it)
 _PROPERTIES: dict[str, tuple[Any, str]] = {
@@ -43,7 +41,7 @@ _PROPERTIES: dict[str, tuple[Any, str]] = {
 
 def _script(call: str) -> str:
     """ParaView makes a script the body of a function, in which the properties are variables."""
-    source = Path(__file__).with_name("paraview_filter.py").read_text(encoding="utf-8")
+    source = script_text("paraview_filter")
     return f"life = {{'__name__': 'fatigue_life'}}\nexec({source!a}, life)\n{call}\n"
 
 
@@ -68,12 +66,9 @@ def plugin_text() -> str:
         SubElement(source, "DataTypeDomain", name="input_type"), "DataType", value="vtkDataSet"
     )
 
-    command = shutil.which("fatigue-post", path=sysconfig.get_path("scripts")) or shutil.which(
-        "fatigue-post"
-    )
     for name, (default, text) in _PROPERTIES.items():
         kind = "Double" if isinstance(default, float) else "String"
-        value = (name == "Command" and command) or default
+        value = installed_command() if name == "Command" else default
         declared = _property(proxy, kind, name, value, command="SetParameter", initial_string=name)
         SubElement(declared, "Documentation").text = text
         if name.endswith("File"):

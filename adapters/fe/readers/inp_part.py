@@ -35,6 +35,19 @@ _NOT_READ = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
 _MOST_NUMBERS = 50_000_000
 
 
+def cell_type(name: str) -> tuple[str, list[int]] | None:
+    """The kind of an Abaqus element, and the places of its nodes in VTK's order. None for springs and the like."""
+    if match := _SOLID.match(name) or _FLAT.match(name):
+        size = int(match[1])
+        face_centres = [26, 24, 23, 25, 21, 22, 20]
+        order = [*range(20), *face_centres] if size == 27 else list(range(size))
+        return kind_of(3 if match.re is _SOLID else 2, size), order
+    if _LINE.match(name):  # a further node only orients the section
+        order = [0, 2, 1] if _THREE_NODE_LINE.match(name) else [0, 1]
+        return kind_of(1, len(order)), order
+    return None
+
+
 class Allowance:
     """How many numbers a file may yet generate or copy, so that a small one cannot take long."""
 
@@ -133,20 +146,14 @@ class Part:
 
     def _take_elements(self, card: Card) -> None:
         name = card.settings["TYPE"].upper()
-        if match := _SOLID.match(name) or _FLAT.match(name):
-            size = int(match[1])
-            table = whole_numbers(card.numbers(), "the elements").reshape(-1, 1 + size)
-            table = (
-                table[:, [*range(21), 27, 25, 24, 26, 22, 23, 21]] if size == 27 else table
-            )  # VTK's face centres
-            self.elements.append((kind_of(3 if match.re is _SOLID else 2, size), table))
+        if known := cell_type(name):
+            kind, order = known
+            width = 1 + len(order)
+            numbers = card.table(width) if dimension(kind) == 1 else card.numbers()
+            table = whole_numbers(numbers, "the elements").reshape(-1, width)
+            self.elements.append((kind, table[:, [0, *(1 + place for place in order)]]))
             ids = table[:, 0]
             self.shell_ids += [ids] * bool(SHELL.match(name))
-        elif _LINE.match(name):  # a further node only orients the section
-            columns = [0, 1, 3, 2] if _THREE_NODE_LINE.match(name) else [0, 1, 2]
-            table = whole_numbers(card.table(len(columns)), "the elements")[:, columns]
-            self.elements.append((kind_of(1, len(columns) - 1), table))
-            ids = table[:, 0]
         else:  # springs, masses and the like are left out, but sections may still name their sets
             ids = np.empty(0, np.int64)
         self.add(True, card.settings.get("ELSET"), ids)

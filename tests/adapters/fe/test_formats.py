@@ -46,7 +46,7 @@ def test_the_steps_as_a_history(write, tmp_path):
     np.testing.assert_allclose(steps.read(rows), [s.stress_at(s.POINTS[rows], step) for step in s.STEPS], atol=2e-3)
 
 
-@pytest.mark.parametrize(("name", "advice"), [("a.odb", "Field Output"), ("a.xdb", "PARAM,POST"), ("a.xyz", ".frd")])
+@pytest.mark.parametrize(("name", "advice"), [("a.odb", "_abaqus.py"), ("a.xdb", "PARAM,POST"), ("a.xyz", ".frd")])
 def test_a_format_that_cannot_be_read_names_the_export(name, advice, tmp_path):
     (tmp_path / name).write_bytes(b"\x04\0\0\0" * 9)
     with pytest.raises(fp.FatigueError, match=f"{name}.*{advice}"):
