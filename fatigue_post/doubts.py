@@ -61,7 +61,7 @@ DOUBTS = {
     "point_unit": "A weld's point is read in mm, but also fits the model's own unit.",
     "preload_in_step": "The step of a load that varies still holds a static load of an earlier step.",
     "residual_stress": "The residual stress counts for a crack at a weld, and is not known.",
-    "resonance": "A vibration scales a static step, though the model has a mode within its frequencies.",
+    "resonance": "A load scales a static step, though it excites a mode that the same file holds.",
     "rows_skipped": "A monitor took rows for ones that it had counted, and could not confirm it.",
     "same_step": "Different channels scale one step, while other steps are unused.",
     "seam_not_assessed": "A seam cannot be read, in whole or in part.",

@@ -15,9 +15,10 @@ from fatigue_post.vibration.modes import Modes
 
 from .analysis import AnalysisSection
 from .history import EVENT_KEYS
-from .likely_mistakes import likely_mistakes, resonances
+from .likely_mistakes import likely_mistakes
 from .load import LoadSection
 from .messages import within
+from .resonance import resonance_doubts
 from .schema import JobFile
 from .section import paths_in
 from .temperature import temperature_of
@@ -131,7 +132,7 @@ class Inputs:
             )
             self._check_length_unit(job)
             if self.model:
-                self._warnings = [*self._warnings, *resonances(events, self.model.results)]
+                self._warnings = [*self._warnings, *resonance_doubts(events, self.model.results)]
         return job
 
     def _welds(self, signals: Signals | None) -> list[Weld]:

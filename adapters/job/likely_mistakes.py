@@ -2,29 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from fatigue_post.doubts import doubt, prefixed, warning
 from fatigue_post.engine.cycles import slices
-from fatigue_post.loads.load import Event
 from fatigue_post.loads.signals import Channel
-from fatigue_post.mesh.stress import StressField
 from fatigue_post.rig.quality import CHUNK
-from fatigue_post.vibration.psd import PSD
-from fatigue_post.vibration.sines import Dwell, Sweep
 
 from .schema import JobFile
 from .template import unchecked_lines
 
-if TYPE_CHECKING:
-    from ..fe.source import Stored
-
 _FAINT = 0.01  # of fe_load
-_RIGID = 1.0  # Hz
-_NEAR_RESONANCE = 0.5  # of a natural frequency, where the stress is a third above the static one
 
 
 def likely_mistakes(
@@ -38,24 +29,6 @@ def likely_mistakes(
         *_faint(job, records),
     ]
     return list(prefixed(f"{job.label}: ", found))
-
-
-def resonances(events: Sequence[Event], results: Sequence[Stored]) -> Iterator[str]:
-    """A doubt where a vibration scales a static step, and the file itself shows that it resonates."""
-    natural = [one.mode.frequency for one in results if one.mode and one.mode.frequency > _RIGID]
-    highest = [
-        float(np.max(drive.frequency))
-        for event in events
-        for load in event.loads
-        for drive in (load.psd, load.sweep, load.dwell)
-        if isinstance(drive, PSD | Sweep | Dwell) and isinstance(load.stress, StressField)
-    ]
-    if natural and highest and max(highest) > _NEAR_RESONANCE * min(natural):
-        yield doubt(
-            "resonance",
-            f"A vibration up to {max(highest):.4g} Hz scales a static step, but the model has a mode at "
-            f"{min(natural):.4g} Hz, which amplifies the stress. Add [modal], and give the load base or force.",
-        )
 
 
 def _guesses(job: JobFile) -> Iterator[str]:

@@ -13,6 +13,7 @@ import numpy as np
 from fatigue_post.errors import FatigueError
 from fatigue_post.mesh.lengths import size_of
 from fatigue_post.tensors import von_mises
+from fatigue_post.vibration.units import acceleration_of
 
 from ..fe.solver_steps import is_unloaded, load_cases, origin
 from ..tables.names import matches
@@ -84,7 +85,7 @@ def job_template(
         f'length_unit = "{length_unit}"  {MARK} mm, m or in; the model measures {size}',
         "",
     ]
-    if only_modes:
+    if only_modes or (any(result.mode for result in results) and _is_acceleration(history)):
         lines += _on_modes(Path(tables["model"]["file"]), history, tables["history"], folder)
     elif history is None:
         lines += _without_record(places, results[0].field if named else None)
@@ -97,6 +98,10 @@ def job_template(
         ]
         lines += _with_record(places, [result.field for result in results], _channels(history))
     return "\n".join([*lines, _TAIL])
+
+
+def _is_acceleration(history: History | None) -> bool:
+    return history is not None and bool(acceleration_of(_channels(history)[0]["unit"]))
 
 
 def _likely_loads_first(model: Model, results: Sequence[Stored]) -> list[Stored]:

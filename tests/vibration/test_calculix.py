@@ -90,6 +90,20 @@ def test_a_static_step_is_doubted_under_a_vibration_near_the_files_first_mode(be
         assert ("resonance" in codes(job(beam, {"step": 1, "fe_load": "1 g", **drive}, modal=None))) == doubted
 
 
+@pytest.mark.parametrize(("slower", "doubted"), [(1, True), (30, False)])
+def test_a_static_step_is_doubted_under_a_shock_that_makes_the_part_ring(beam, tmp_path, slower, doubted):
+    history = record(tmp_path, slower * SHOCK_TIME, HALF_SINE)
+    result = job(beam, {"step": 1, "fe_load": "1 g", "channel": "az"}, history, modal=None)
+    assert ("resonance" in codes(result)) == doubted
+
+
+@pytest.mark.parametrize(("heading", "on_modes"), [("az [g]", True), ("Fz [kN]", False)])
+def test_init_shakes_the_modes_beside_a_static_step_by_an_acceleration(beam, tmp_path, heading, on_modes):
+    rig = record(tmp_path, SHOCK_TIME, HALF_SINE, heading)["file"]
+    assert invoke("init", str(beam), str(rig), "-o", str(tmp_path / "new.toml")).code == 0
+    assert ("[modal]" in (tmp_path / "new.toml").read_text(encoding="utf-8")) == on_modes
+
+
 def test_a_base_that_moves_across_a_plane_of_symmetry_is_refused(beam):
     half = {"symmetry": [{"point": [0, 0, 0], "normal": [0, 1, 0]}]}
     with pytest.raises(fp.FatigueError, match="across its plane of symmetry"):
