@@ -31,10 +31,11 @@ _NAMES = {"GRID", "GRDSET", "PSHELL", "PSOLID", "PARAM", *ELEMENTS, *_SYSTEMS, *
 
 def _grids(grids: Cards, defaults: Cards) -> Table:
     """GRDSET fills the systems that are left blank. Nastran lets a card stand twice."""
-    if any(any(map(str.strip, row[8:])) for row in grids.rows):
-        raise FatigueError(
-            "a GRID has more than its eight fields. Write numbers with decimal points."
-        )
+    for row in grids.rows:
+        if "".join(row[8:]).strip() or ("".join(row[6:]).strip() and "." not in "".join(row[2:5])):
+            raise FatigueError(
+                f"GRID {row[0].strip()[:16]!r} has too many fields. Write numbers with decimal points."
+            )
     table: Table = {
         "ID": grids.whole(0),
         "X": np.column_stack([grids.real(place) for place in (2, 3, 4)]),
@@ -77,7 +78,9 @@ def _add_systems(bulk: Bulk, found: Mapping[str, Cards]) -> None:
             points = np.column_stack([cards.real(place) for place in range(2, 11)])
             rows = np.unique(np.column_stack([cards.whole(0), cards.whole(1), points]), axis=0)
             for row in rows:
-                bulk.add_system_by_points(int(row[0]), kind, int(row[1]), row[2:])
+                bulk.add_system_by_points(
+                    int(row[0]), kind, int(row[1]), row[2:].astype(np.float64)
+                )
                 numbers.append(int(row[0]))
     Numbering(numbers, "coordinate system")  # refuses a number that stands twice
 

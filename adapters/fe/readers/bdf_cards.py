@@ -25,7 +25,7 @@ _BEGIN = re.compile(r"^[ \t]*BEGIN\b(.*)", re.MULTILINE)
 _END = re.compile(r"^[ \t]*ENDDATA", re.MULTILINE)
 _CASE_PARAMETER = re.compile(r"^[ \t]*PARAM[ \t,]+(\w+)[ \t,]+(\w+)", re.MULTILINE)
 _TYPICAL_LINE = re.compile(
-    r"^[ \t]*(?:CEND\s|BEGIN +BULK|SOL +\w+\s|INCLUDE +'|PARAM[ ,*]|"
+    r"^[ \t]*(?:CEND\s|BEGIN +BULK|SOL +(?:\d{3}|SE\w+)\s|INCLUDE +'|"
     r"(?:GRID|CORD[12][RCS]|CHEXA|CPENTA|CTETRA|CQUAD[48R]|CTRIA[36R]|PSHELL|PSOLID|MAT1)[*, \t]+\d)",
     re.MULTILINE | re.IGNORECASE,
 )

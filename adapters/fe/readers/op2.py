@@ -206,7 +206,9 @@ def _check_has_stress(contents: Contents, has_mesh: bool) -> None:
         )
 
 
-def _file_warnings(op2: Op2File, geometry: Geometry, contents: Contents) -> Iterator[str]:
+def _file_warnings(
+    op2: Op2File, geometry: Geometry, contents: Contents, has_mesh: bool
+) -> Iterator[str]:
     yield from unread_warnings(sorted(contents.unread))
     if contents.unknown:
         yield doubt(
@@ -219,6 +221,8 @@ def _file_warnings(op2: Op2File, geometry: Geometry, contents: Contents) -> Iter
         yield warning("other_tables", text)
     if geometry.placed or contents.has_superelements:
         yield _SUPERELEMENTS
+    if not has_mesh:
+        yield warning("no_mesh", _NO_MESH)
     if not op2.is_closed:
         yield _UNFINISHED
     nonlinear = _ids(_all_elements(contents, True))
@@ -261,7 +265,8 @@ def read(file: InputFile, options: Options) -> Source:
     geometry = Geometry(op2)
     contents = contents_of(op2)
     structure = _structure(geometry, options.base, contents)
-    _check_has_stress(contents, len(structure.mesh.points) > 0)
+    has_mesh = len(structure.mesh.points) > 0
+    _check_has_stress(contents, has_mesh)
     reader = _Reader(op2, structure, tuple(_shell_doubts(op2, structure)))
     instants = [instant for instant, _ in contents.results]
     linear = [instant for instant in instants if not instant.is_nonlinear]
@@ -275,7 +280,7 @@ def read(file: InputFile, options: Options) -> Source:
         materials=structure.materials,
         in_global_axes=True,
         faces=2 if has_shells else 1,
-        warnings=tuple(_file_warnings(op2, geometry, contents)),
+        warnings=tuple(_file_warnings(op2, geometry, contents, has_mesh)),
         plastic={"the plastic strain": plastic} if len(linear) < len(instants) else {},
         structure=structure,
     )

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from .nastran_systems import SPHERICAL, SYSTEM_KINDS
 from .op2_records import Op2File, Words, reals
 
 # The start of a key: the card, and the widths that the versions of MSC and NX give it.
-_GRIDS = {(4501, 45): ("GRID", (8, 11))}
-_SYSTEMS = {
+_Cards: TypeAlias = "dict[tuple[int, ...], tuple[str, tuple[int, ...]]]"
+_GRIDS_AND_SYSTEMS: _Cards = {
+    (4501, 45): ("GRID", (8, 11)),
     (1801, 18): ("CORD1R", (6,)),
     (1701, 17): ("CORD1C", (6,)),
     (1901, 19): ("CORD1S", (6,)),
@@ -26,7 +28,7 @@ _SYSTEMS = {
     (2001, 20): ("CORD2C", (13, 22)),
     (2201, 22): ("CORD2S", (13, 22)),
 }
-_ELEMENTS = {
+_ELEMENTS: _Cards = {
     (7308, 73): ("CHEXA", (22,)),
     (4108, 41): ("CPENTA", (17,)),
     (17200, 172, 1000): ("CPYRAM", (16, 15)),
@@ -38,16 +40,12 @@ _ELEMENTS = {
     (9200, 92): ("CTRIAR", (13, 14)),
     (4801, 48): ("CTRIA6", (14, 15, 13)),
 }
-_PROPERTIES = {(2302, 23): ("PSHELL", (11, 12)), (2402, 24): ("PSOLID", (7, 8))}
+_PROPERTIES: _Cards = {(2302, 23): ("PSHELL", (11, 12)), (2402, 24): ("PSOLID", (7, 8))}
 _LAMINATES = {(2706, 27), (15006, 150), (15106, 151)}
 _PLACED_PARTS = {(2301, 23), (1427, 14), (827, 8), (927, 9)}  # CSUPER, SEBULK, SELOC, SEMPLN
-_TABLES: dict[str, dict[tuple[int, ...], tuple[str, tuple[int, ...]]]] = {
-    "GEOM1": {**_GRIDS, **_SYSTEMS},
-    "GEOM2": {**_ELEMENTS},
-    "EPT": {**_PROPERTIES},
-}
-_LARGEST_ID = 200_000_000  # real numbers, read as integers, lie above it or below zero
-_PARAMETER = re.compile(r"(OMID|OUGCORD)\W+([A-Z]{2,6})")
+_TABLES = {"GEOM1": _GRIDS_AND_SYSTEMS, "GEOM2": _ELEMENTS, "EPT": _PROPERTIES}
+_LARGEST_ID = 500_000_000  # real numbers, read as integers, lie above it or below zero
+_PARAMETER = re.compile(r"(OMID|OUGCORD)\W+(YES|NO|BASIC|GLOBAL)")
 
 
 class Geometry:
@@ -120,7 +118,7 @@ def _elements(card: str, rows: Words) -> Table:
 def _rows(words: Words, card: str, widths: Sequence[int]) -> Words:
     """The cards, at the width at which numbers stand where the card has numbers."""
     for width in widths:
-        if len(words) % width == 0 and _fits(card)(rows := words.reshape(-1, width)):
+        if len(words) % width == 0 and _fits(card, rows := words.reshape(-1, width)):
             return rows
     raise FatigueError(
         f"its {card} cards are damaged, or in a layout that is not known. "
@@ -128,27 +126,27 @@ def _rows(words: Words, card: str, widths: Sequence[int]) -> Words:
     )
 
 
-def _fits(card: str) -> Callable[[Words], bool]:
+def _fits(card: str, rows: Words) -> bool:
     def are_ids(words: Words, least: int = 1) -> bool:
         return bool(words.min() >= least and words.max() < _LARGEST_ID)
 
     if card == "GRID":
-        return lambda rows: are_ids(rows[:, 0]) and are_ids(rows[:, [1, -3, -2, -1]], -1)
+        return are_ids(rows[:, 0]) and are_ids(rows[:, [1, -3, -2, -1]], -1)
     if card.startswith("CORD"):
-        return lambda rows: are_ids(rows[:, :3]) and bool((rows[:, 1:3] <= SPHERICAL).all())
+        return are_ids(rows[:, :3]) and bool((rows[:, 1:3] <= SPHERICAL).all())
     if card.startswith("P"):
-        return lambda rows: are_ids(rows[:, 0]) and bool((rows[:, 1] >= 0).all())
-    return lambda rows: are_ids(rows[:, : 2 + corner_count(card)])
+        return are_ids(rows[:, 0]) and bool((rows[:, 1] >= 0).all())
+    return are_ids(rows[:, : 2 + corner_count(card)])
 
 
 def _merged(card: str, parts: Sequence[Words]) -> Words:
     """Superelements and design cycles each write their cards. Of a property, the last holds."""
-    if len(parts) == 1:
-        return parts[0]
     rows = np.concatenate(parts[::-1])
+    if (np.diff(rows[:, 0]) > 0).all():
+        return rows
     _, firsts, same = np.unique(rows[:, 0], return_index=True, return_inverse=True)
     if card.startswith("P"):
-        return rows[firsts]
+        return rows[np.sort(firsts)]
     # A grid's last words, its constraints and its superelement, do not move it.
     compared = rows[:, :-3] if card == "GRID" else rows
     differs = (compared != compared[firsts[same]]).any(axis=1)
@@ -157,4 +155,4 @@ def _merged(card: str, parts: Sequence[Words]) -> Words:
             f"it holds {card} {rows[differs][0, 0]} twice and differently, as superelements with "
             "numbers of their own or the cycles of an optimisation do. Solve one model to a file."
         )
-    return rows[firsts]
+    return rows[np.sort(firsts)]

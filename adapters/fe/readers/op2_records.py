@@ -21,7 +21,7 @@ from ..input_file import InputFile
 
 Words: TypeAlias = "NDArray[np.signedinteger[Any]]"
 Record: TypeAlias = "list[tuple[int, int]]"  # the start and the length of its pieces, in bytes
-_NAME = re.compile(r"[A-Za-z][\w#*.$-]*", re.ASCII)
+_NAME = re.compile("[ -~]+")
 _LABEL_RECORD = 3  # words of the date, with which a label starts
 
 

@@ -30,6 +30,7 @@ _RANDOM = 4
 _POLAR = 3
 _HEAT = 1
 _IN_TIME = (5, 6, 10, 12)  # the analyses whose results are at a frequency, a time or a load factor
+_MAY_BE_COMPLEX = (5, 9)
 _WITH_EIGENVALUE = (2, 8, 9)
 _SUPERELEMENT = re.compile(r"SUPERELEMENT0*[1-9]")
 
@@ -52,6 +53,7 @@ class Header:
     def __init__(self, table: str, words: Words) -> None:
         self.table = table
         self.words = words
+        self.titles = words[50:]
         numbers = words[:23].tolist()
         self.analysis: int = numbers[0] // 10
         self.content: int = numbers[1] % 1000
@@ -64,9 +66,15 @@ class Header:
         self.in_material_axes = bool(numbers[10] & _MATERIAL_AXES)
         self.combination: int = numbers[22]
         sort = numbers[1] // 1000
-        self.is_complex = bool(sort & _COMPLEX)
+        self.is_complex = self.analysis in _MAY_BE_COMPLEX and (
+            bool(sort & _COMPLEX) or numbers[8] > 1
+        )
         self.is_by_element = bool(sort & _SORT2) or table.endswith("2")
         self.is_random = bool(sort & _RANDOM)
+
+    def fills(self, length: int) -> bool:
+        """Whether so many words can be its data. A header may have none, and be followed by another."""
+        return self.width > 0 and length % self.width == 0
 
     def instant(self, time: float | None = None) -> Instant:
         """That of its data, or of one ``time`` where these are an element's history."""
@@ -128,7 +136,7 @@ def with_headers(op2: Op2File, block: DataBlock) -> Iterator[tuple[Header, Recor
     header = None
     for record, start in zip(records, starts, strict=True):
         length = op2.length(record)
-        if header is not None and (length != _HEADER_WORDS or not _follows(header, start)):
+        if header is not None and (length != _HEADER_WORDS or header.fills(length)):
             yield header, record
             header = None
         elif length == _HEADER_WORDS:
@@ -137,15 +145,6 @@ def with_headers(op2: Op2File, block: DataBlock) -> Iterator[tuple[Header, Recor
             )
         else:
             raise ValueError(f"a record of the table {block.name} has no header")
-
-
-def _follows(header: Header, words: Words) -> bool:
-    """Whether the words are another header, after one without data."""
-    return (
-        words[:2].tolist() == header.words[:2].tolist()
-        and 0 < words[3] < 10**8
-        and not words[24:40].any()
-    )
 
 
 def contents_of(op2: Op2File) -> Contents:
@@ -162,13 +161,15 @@ def contents_of(op2: Op2File) -> Contents:
 
 
 def _add_table(op2: Op2File, block: DataBlock, contents: Contents) -> None:
+    titles: dict[bytes, Words] = {}
     by_instant = []
     by_element: dict[tuple[int, ...], list[tuple[Header, Layout, Record]]] = {}
     for header, record in with_headers(op2, block):
         layout = _layout(header, contents)
         if layout is None:
             continue
-        if op2.length(record) % layout.width:
+        titles[header.titles.tobytes()] = header.titles
+        if not header.fills(op2.length(record)):
             raise ValueError(f"the stress of {layout.name} in {block.name} ends within an element")
         if header.is_by_element:
             group = (header.subcase, header.analysis, header.element_type, header.width)
@@ -181,9 +182,8 @@ def _add_table(op2: Op2File, block: DataBlock, contents: Contents) -> None:
         contents.add(header.instant(), int(first[0]) // 10, Elements(header, layout, load))
     for members in by_element.values():
         _add_histories(op2, members, contents)
-    if headers := {header.words[50:].tobytes(): header for header, _, _ in by_instant}:
-        titles = "".join(op2.text(header.words[50:]) for header in headers.values())
-        contents.has_superelements |= bool(_SUPERELEMENT.search(titles.replace(" ", "")))
+    words = "".join(map(op2.text, titles.values())).replace(" ", "")
+    contents.has_superelements |= bool(_SUPERELEMENT.search(words))
 
 
 def _layout(header: Header, contents: Contents) -> Layout | None:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fatigue_post.arrays import Floats
 
@@ -16,8 +14,8 @@ from .op2_records import Words, reals
 
 # The number of an element type, and the name that its table has in HDF5.
 _LINEAR = {39: "TETRA", 67: "HEXA", 68: "PENTA", 255: "PYRAM"}
-_LINEAR |= {33: "QUAD4", 144: "QUAD_CN", 64: "QUAD8", 82: "QUADR", 228: "QUADR"}
-_LINEAR |= {74: "TRIA3", 75: "TRIA6", 70: "TRIAR", 227: "TRIAR"}
+_LINEAR |= {33: "QUAD4", 144: "QUAD_CN", 64: "QUAD8", 82: "QUADR", 228: "QUADR", 235: "QUADR"}
+_LINEAR |= {74: "TRIA3", 75: "TRIA6", 70: "TRIAR", 227: "TRIAR", 236: "TRIAR", 237: "TRIAR"}
 _MULTISTEP = {300: "HEXA", 301: "PENTA", 302: "TETRA", 303: "PYRAM"}  # NX's SOL 401 and 402
 NONLINEAR = {85: "TETRA", 93: "HEXA", 91: "PENTA", 256: "PYRAM", 90: "QUAD4", 88: "TRIA3"}
 _READ = _LINEAR | _MULTISTEP | NONLINEAR
@@ -99,9 +97,9 @@ class Layout:
             without_centre=self.without_centre,
         )
 
-    def plastic_strain(self, rows: Words) -> NDArray[Any]:
+    def plastic_strain(self, rows: Words) -> Floats:
         """All its values, in one row."""
-        return reals(self._points(rows))[:, :, self.plastic].ravel()
+        return reals(self._points(rows))[:, :, self.plastic].astype(np.float64).ravel()
 
     def _points(self, rows: Words) -> Words:
         return rows[:, self.lead :].reshape(len(rows), self.points, self.point_words)
