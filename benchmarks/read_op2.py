@@ -5,6 +5,7 @@ Each reads the mesh and every stress of solids and shells, and nothing else. Tim
 the imports, the best of several reads. The sums of the stresses that the two have read must agree.
 """
 
+import json
 import os
 import sys
 from pathlib import Path
@@ -43,9 +44,13 @@ def read(path):
     wanted = [f"stress.{name}_stress" for name in SOLIDS + SHELLS]
     return read_op2_geom(path, include_results=wanted, validate=False, xref=False, build_dataframe=False, debug=None)
 def total(found):
-    tables = [(n, t.data) for n in SOLIDS + SHELLS for t in getattr(found.op2_results.stress, f"{n}_stress").values()]
-    parts = [data[..., :6] if n in SOLIDS else data[..., :3] if np.iscomplexobj(data) else data[..., 1:4] for n, data in tables]
-    return sum(np.abs(part.real).sum(dtype=float) + np.abs(part.imag).sum(dtype=float) for part in parts)
+    summed = 0.0
+    for name in SOLIDS + SHELLS:
+        for table in getattr(found.op2_results.stress, f"{name}_stress").values():
+            first = 0 if name in SOLIDS or table.is_complex else 1
+            part = table.data[..., first : first + (6 if name in SOLIDS else 3)]
+            summed += np.abs(part.real).sum(dtype=float) + np.abs(part.imag).sum(dtype=float)
+    return summed
 """
 MSC = Dialect(piece=16_384)
 
@@ -86,7 +91,8 @@ def compare(path, what, python):
     if not python:
         report(what, f"{ours['seconds']:.3g} s")
         return
-    peer = timed_command(PEER + TIMING, path, program=[python, "-c"]).json
+    printed = timed_command(PEER + TIMING, path, program=[python, "-c"]).stdout
+    peer = json.loads(printed.splitlines()[-1])  # after its warnings
     np.testing.assert_allclose(ours["sum"], peer["sum"], rtol=1e-5, err_msg=what)
     gain = peer["seconds"] / ours["seconds"]
     report(what, f"{ours['seconds']:.3g} s; pyNastran {peer['seconds']:.3g} s: {gain:.1f}×", "1×", gain >= 1)

@@ -32,7 +32,7 @@ class ModelSection(Section):
         description='The columns of a tensor that the file does not label: `"xx yy zz xy xz yz"`.',
     )
     mesh: JobPath | None = Field(
-        None, description="The file with the mesh, where `file` is a table of stresses."
+        None, description="The file with the mesh, where `file` is a table or an OP2 without."
     )
     sets: JobPath | None = Field(
         None, description="A CalculiX or Abaqus `.inp` file whose sets are added by number."

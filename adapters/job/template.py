@@ -28,6 +28,7 @@ MARK = "# CHECK"
 _MOST_LOADS = 24
 _LARGEST_IN_MPA = 1e5
 _LARGEST_IN_METRES = 10
+_PSD = 'psd = { frequency = [20, 2000], level = [0.04, 0.04], unit = "g^2/Hz" }'
 _TAIL = """\
 [material]
 # name = "C45"  # from the library, in place of the keys below or overridden by them
@@ -87,6 +88,8 @@ def job_template(
     ]
     if only_modes or (any(result.mode for result in results) and _is_acceleration(history)):
         lines += _on_modes(Path(tables["model"]["file"]), history, tables["history"], folder)
+    elif history is None and results[0].kind == "real":
+        lines += _on_harmonic_results(results[0])
     elif history is None:
         lines += _without_record(places, results[0].field if named else None)
     else:
@@ -182,17 +185,26 @@ def _without_record(places: Sequence[str], field: str | None) -> Iterator[str]:
 def _on_modes(
     file: Path, history: History | None, keys: Mapping[str, Any], folder: Path
 ) -> Iterator[str]:
-    printed = file.with_name(Path(file.name.removesuffix(".gz")).stem + ".dat")
+    unpacked = Path(file.name.removesuffix(".gz"))
+    ending = ".dat" if unpacked.suffix.lower() == ".frd" else ".csv"  # Nastran's .dat is its input
+    printed = file.with_name(unpacked.stem + ending)
     yield f"[modal]\ndamping = 0.02  {MARK} of critical"
     yield f"participation = {_quoted(relative(printed, folder))}  {MARK} CalculiX's .dat, or a table of x, y and z\n"
     yield "[history]"
     if history is None:
         yield f'duration = "1 h"  {MARK}'
-        drive = 'psd = { frequency = [20, 2000], level = [0.04, 0.04], unit = "g^2/Hz" }'
+        drive = _PSD
     else:
         yield from _keys(keys, folder)
         drive = f"channel = {_quoted(_channels(history)[0]['name'])}"
     yield f"\n[[load]]\nbase = [0, 0, 1]  {MARK} the direction in which the base is shaken\n{drive}  {MARK}\n"
+
+
+def _on_harmonic_results(first: Stored) -> Iterator[str]:
+    yield f'[history]\nduration = "1 h"  {MARK}\n'
+    yield "[[load]]" + ("" if first.solver_step is None else f"\nsolver_step = {first.solver_step}")
+    yield f"{_PSD}  {MARK} within the run's frequencies"
+    yield f"fe_load = 1.0  {MARK} the amplitude of the run's load, here in g\n"
 
 
 def _commented(table: str) -> str:

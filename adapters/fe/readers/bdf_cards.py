@@ -152,7 +152,7 @@ def _check_other(line: str, names: Collection[str], follows_card: bool) -> None:
             "it repeats cards with =, which is not read. Export it with every card written out."
         )
     match = _FIRST_WORD.match(line)
-    if match and match[1] in names and match[1] != "PARAM":
+    if not line[:8].isprintable() or (match and match[1] in names and match[1] != "PARAM"):
         raise FatigueError(
             f"the line {line[:40]!r} is in none of Nastran's formats. Keep each value within its "
             "eight columns, or separate them by commas."

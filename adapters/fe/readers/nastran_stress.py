@@ -150,9 +150,7 @@ class Placer:
             if not len(rows):
                 continue
             if not len(self._mesh.points):
-                points = np.arange(stress.values.shape[1])
-                order = np.broadcast_to(points, (len(rows), len(points)))
-                yield _Place(rows, cells[rows], order, None, None, "", ())
+                yield _without_mesh(stress, rows, cells[rows])
                 continue
             if not block.kind.startswith(SHAPES[stress.name]):
                 raise FatigueError(
@@ -211,6 +209,13 @@ class Placer:
             chosen = numbers == number
             axes[chosen] = self._structure.systems.axes_at(number, positions[chosen])
         return axes
+
+
+def _without_mesh(stress: ElementStress, rows: Indices, cells: Indices) -> _Place:
+    """The values can only be described, with their corners as they come."""
+    corners = np.arange(0 if stress.without_centre else 1, stress.values.shape[1])
+    order = np.broadcast_to(corners, (len(rows), len(corners))) if len(corners) else None
+    return _Place(rows, cells, order, None, None, "", ())
 
 
 def _fibre_doubts(stress: ElementStress, place: _Place) -> tuple[str, ...]:

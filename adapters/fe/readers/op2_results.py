@@ -20,7 +20,9 @@ from .op2_stress import NONLINEAR, Layout, layout_of, type_name
 _HEADER_WORDS = 146
 _STRESS_TABLE = re.compile(r"OES(?:[12](?:X1?|C|A)?|C[12]|VM[12]C?|NL(?:[12]X?|[XB][RD]2?))")
 # Strains, random responses, failure indices, envelopes, and copies in other axes or at grids
-_OTHER_RESULTS = re.compile(r"OSTR.*|OESX?(?:RMS|PSD|NO|ATO|CRM).*|OES(?:RTN?|CP|TRCP|1MX?|1G)")
+_OTHER_RESULTS = re.compile(
+    r"OSTR.*|OESX?(?:RMS|PSD|NO|ATO|CRM).*|OES(?:RTN?|CP|TRCP|MC[12]?|1MX?|1G)"
+)
 _STRESS_CODE = 5
 _STRAIN = 2  # bits of a header's stress code
 _MATERIAL_AXES = 16

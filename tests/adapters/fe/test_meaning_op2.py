@@ -177,7 +177,8 @@ def test_a_run_that_has_yielded_says_so(tmp_path):
 )
 def test_quadratic_solids(kind, card, element_type, tmp_path):
     reference = element(kind)
-    points = reference.nodes * [3.0, 2.0, 1.0]
+    linear = element(kind.rstrip("01235"))
+    points = linear.shape(reference.nodes) @ linear.nodes * [3.0, 2.0, 1.0]
     ids = 1 + np.arange(len(points))
     # Nastran goes round the bottom, then up, then round the top.
     middles = ids[reference.corners :]

@@ -130,6 +130,7 @@ def test_includes_and_continuations_that_stand_apart(tmp_path):
     ("line", "words"),
     [
         ("GRID 500 0 1. 2. 3.", "none of Nastran's formats"),
+        ("\x1b[31mGRID,500", "none of Nastran's formats"),
         ("GRID;500;0;1.;2.;3.", "none of Nastran's formats"),
         ("GRID,500,,1,5,2,5,3,5", "decimal"),
         ("GRID,500,,1.x,0.,0.", "'1.X' where a number"),
