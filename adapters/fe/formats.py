@@ -11,6 +11,7 @@ from ..files import PathLike
 from ..native.hdf5_calls import hdf5_tree
 from .archive import HDF5_MARK, Archive
 from .input_file import InputFile, refusing
+from .meshio_formats import MESHIO_FORMATS, meshio_module
 from .source import Options, Source
 
 
@@ -35,6 +36,7 @@ _OP2_STARTS = tuple(
     for words in (2, 3)
 )
 _BULK_DATA = Format("bdf", (".bdf", ".nas", ".blk", ".bulk"))
+_BY_MESHIO = Format("by_meshio", tuple(MESHIO_FORMATS))
 FORMATS = (
     Format("frd", (".frd",), (b"    1C", b"    1U", b"    2C")),
     Format("vtu", (".vtu", ".pvtu", ".pvd"), (b"<VTKFile",)),
@@ -54,6 +56,8 @@ FORMATS = (
     Format("op2", (".op2",), _OP2_STARTS),
     _BULK_DATA,
     Format("odbx", (".odbx",)),
+    Format("gmsh", marks=(b"$MeshFormat", b"\xef\xbb\xbf$MeshFormat")),
+    _BY_MESHIO,
     Format("ansys", (".rst", ".cdb")),
     Format("inp", (".inp", ".nam", ".msh")),
     Format(
@@ -83,7 +87,7 @@ _UNREADABLE = {
     ".h3d": "Export a table of node numbers and stress components, and give it with the mesh.",
     ".mph": "In COMSOL, export the six stress components as .vtu with Export > Data.",
     ".pmx": "Give the .frd file in PrePoMax's work folder.",
-    ".fcstd": "Give the .frd file in FreeCAD's solver folder.",
+    ".fcstd": "Give the .frd file in FreeCAD's solver folder, or use `fatigue-post plugin --for freecad`.",
     **dict.fromkeys(
         (".vtm", ".vtp", ".vts", ".vti", ".vtr", ".case"),
         "In ParaView, apply Merge Blocks or Append Datasets and save the result as .vtu.",
@@ -102,6 +106,8 @@ def find_format(file: InputFile) -> tuple[Format, InputFile | Archive]:
         for candidate in FORMATS:
             if any(mark in roots for mark in candidate.hdf5_marks):
                 return candidate, file if candidate.marks else archive
+        if meshio_module(file):
+            return _BY_MESHIO, archive
         raise FatigueError(
             "this HDF5 file has no /points, and is not MED, VMAP, VTKHDF, Exodus or MSC Nastran. If an .xdmf file "
             "lies beside it, give that. Otherwise write /points, /cells/<kind> and /stress (see docs/formats.md)."
@@ -112,6 +118,8 @@ def find_format(file: InputFile) -> tuple[Format, InputFile | Archive]:
             for mark in candidate.marks
         ):
             return candidate, file
+    if meshio_module(file):
+        return _BY_MESHIO, file
     from .readers.bdf_cards import is_bulk_data
     from .readers.stress_table import is_report
 

@@ -26,7 +26,7 @@ AnyGrid = TypeVar("AnyGrid")
 def grid_source(grid: Any, options: Options) -> Source:
     """What the grid holds. Its arrays are not copied until a result is asked for."""
     if _is_meshio(grid):
-        return source_of(_meshio_grid(grid), [(None, list(_meshio_arrays(grid)))], options)
+        return source_of(meshio_grid(grid), [(None, list(meshio_arrays(grid)))], options)
     return source_of(_vtk_grid(grid), [(None, list(_vtk_arrays(grid)))], options)
 
 
@@ -66,7 +66,8 @@ def _is_meshio(grid: Any) -> bool:
     )
 
 
-def _meshio_grid(mesh: Any) -> Grid:
+def meshio_grid(mesh: Any) -> Grid:
+    """The points, cells and sets of a ``meshio.Mesh``."""
     if unknown := [block.type for block in mesh.cells if block.type not in KINDS]:
         raise unknown_cells(f"{unknown[0]} cells")
     blocks = [CellBlock(block.type, block.data) for block in mesh.cells]
@@ -85,7 +86,8 @@ def _meshio_grid(mesh: Any) -> Grid:
     return Grid(mesh.points, blocks, np.arange(starts[-1]), int(starts[-1]), node_sets, cell_sets)
 
 
-def _meshio_arrays(mesh: Any) -> Iterator[Array]:
+def meshio_arrays(mesh: Any) -> Iterator[Array]:
+    """Its point data and cell data."""
     for name, values in mesh.point_data.items():
         yield _array(name, False, np.asarray(values), ())
     for name, parts in mesh.cell_data.items():

@@ -35,7 +35,8 @@ _NODE_ID = re.compile(
     r"(original|ansys|global)?_?node_?(ids?|nums?|numbers?|labels?)", re.IGNORECASE
 )
 _MATERIAL = re.compile(
-    r"(ansys_)?mat(erial)?s?_?(ids?|type|index)?|(gmsh|medit):(physical|ref)|(element)?block_?ids?|pid",
+    r"(ansys_)?mat(erial)?s?_?(ids?|type|index)?|(element)?block_?ids?|pid"
+    r"|(gmsh|medit|avsucd|netgen|tetgen):(physical|ref|material|index)",
     re.IGNORECASE,
 )
 _DISPLACEMENT = re.compile(r"u|disp|depl|displacements?(?:[ _]?(?:vector|field))?", re.IGNORECASE)

@@ -161,7 +161,7 @@ def _with_materials(source: Source) -> Source:
 def read(file: InputFile, options: Options) -> Source:
     """A mesh without results, for a table to be joined to."""
     if file.head().lstrip().startswith(b"$"):
-        raise FatigueError("Gmsh's own format cannot be read. Export the mesh from Gmsh as .inp.")
+        raise FatigueError("Gmsh's format 1 is not read. Save it as version 4.1 or 2.2.")
     deck = _Deck(file)
     # An assembly's own nodes are reference points, whose numbers would clash with those of the instances.
     used = {name: part for name, part in deck.instances.items() if part.elements or not deck.places}
