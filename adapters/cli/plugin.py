@@ -12,11 +12,13 @@ from .output import JsonOption, print_json, say
 
 class Host(str, Enum):
     PARAVIEW = "paraview"
+    FREECAD = "freecad"
     ABAQUS = "abaqus"
 
 
 _NEXT_STEP = {
     Host.PARAVIEW: "Load it in ParaView with Tools > Manage Plugins > Load New.",
+    Host.FREECAD: "Put it in FreeCAD's macro folder, and run it with Macro > Macros on a solved analysis.",
     Host.ABAQUS: (
         "Run `abaqus python fatigue_post_abaqus.py model.odb`, and name the .odbx in the job.\n"
         "The script has never been run against Abaqus, only against a mock of odbAccess."
@@ -36,9 +38,10 @@ def command(
     from ..hosts.scripts import script_text
 
     if host is Host.PARAVIEW:
-        ending, text = "xml", plugin_text()
+        text = plugin_text()
     else:
-        ending, text = "py", script_text("abaqus_export")
+        text = script_text("freecad_macro" if host is Host.FREECAD else "abaqus_export")
+    ending = "xml" if host is Host.PARAVIEW else "py"
     target = folder.absolute() / f"fatigue_post_{host.value}.{ending}"
     with replacing(target) as temporary:
         temporary.write_text(text, encoding="utf-8")

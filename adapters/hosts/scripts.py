@@ -18,7 +18,14 @@ def installed_command() -> str:
 
 
 def script_text(module: str) -> str:
-    """A module's text, with that of the modules beside it in place of their import."""
-    text = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
-    text = _OWN_IMPORT.sub(lambda found: script_text(found[1]), text)
-    return text.replace(f'COMMAND = "{_COMMAND}"', f"COMMAND = {installed_command()!a}")
+    """A module's text, with that of the modules beside it in place of their first import."""
+    included = set()
+
+    def text_of(name: str) -> str:
+        if name in included:
+            return ""
+        included.add(name)
+        text = Path(__file__).with_name(f"{name}.py").read_text(encoding="utf-8")
+        return _OWN_IMPORT.sub(lambda found: text_of(found[1]), text)
+
+    return text_of(module).replace(f'COMMAND = "{_COMMAND}"', f"COMMAND = {installed_command()!a}")
