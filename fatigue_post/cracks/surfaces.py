@@ -20,7 +20,7 @@ from ..welds.body import Body
 from ..welds.cross_section import drawn_out
 from ..welds.readings import read
 from ..welds.seam import place
-from ..welds.skin import TOE_DEGREES, Skin, dot, length
+from ..welds.skin import CREASE_DEGREES, TOE_DEGREES, Skin, dot, length
 from .crack import SHAPES, THROUGH, Crack, options_of
 from .planes import Planes, plane_stress_forms, planes_of, surface_axes, turned
 from .sites import Places, Sites, central, exponent_of, mean_counts, tries_square_plane, walls_of
@@ -276,10 +276,11 @@ def _places(body: Body, spots: Spots, across: Floats) -> Places:
 
 
 def _to_junctions(skin: Skin, positions: Floats) -> Floats:
-    """The distance to the nearest side on which three or more shells meet."""
+    """The distance to the nearest side on which three or more shells meet, or two fold."""
     from scipy.spatial import KDTree
 
-    sides = np.flatnonzero((skin.legs > 2) & np.repeat(skin.shell, 4))
+    is_joint = (skin.legs > 2) | (skin.turn < -CREASE_DEGREES)
+    sides = np.flatnonzero(is_joint & np.repeat(skin.shell, 4))
     if not len(sides) or not len(positions):
         return np.full(len(positions), np.inf)
     start, middle, end = skin.points[skin.nodes_of(sides).T]

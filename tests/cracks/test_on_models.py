@@ -369,6 +369,13 @@ def test_static_loads_and_no_toughness_leave_nothing_to_assess():
         assess(Load(bent(PLATE), static=300), mesh=PLATE, cracks=Crack(**FLAW))
 
 
+def test_a_position_beside_a_fold_of_shells_asks_for_mk():
+    flat, _ = shell(1, 1)
+    mesh = warped(flat, lambda x, y, z: (np.minimum(x, 75), y, np.maximum(x - 75, 0)))
+    stress = two_faces(mesh, *[along_x(np.ones(len(mesh.points)))] * 2)
+    assert [len(on(mesh, stress, at=[x, 110, 5]).doubts) for x in (64, 40)] == [1, 0]
+
+
 def test_a_position_on_a_shells_face_far_from_its_junction_is_sound():
     assert on(*pulled_t(), at=[25, 30, 5]).warnings == ()
 
