@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fatigue_post.arrays import Floats, Indices
 from fatigue_post.doubts import doubt, warning
@@ -80,7 +82,7 @@ class ElementStress:
     values: Floats
     grids: Indices | None = None
     systems: Indices | None = None
-    fibres: Floats | None = None
+    fibres: NDArray[np.floating[Any]] | None = None
     without_centre: bool = False
     refusal: str = ""
     warnings: tuple[str, ...] = ()
@@ -90,12 +92,17 @@ class ElementStress:
         if self.fibres is None:
             return self.values
         is_top_first = self.fibres[..., 0] > self.fibres[..., -1]
+        if not is_top_first.any():
+            return self.values[:, :, ::-1]
         return np.where(is_top_first[..., None, None], self.values, self.values[:, :, ::-1])
 
 
 @dataclass(frozen=True, eq=False)
 class _Place:
-    """Where the ``rows`` of a table go. ``order`` gives for each corner its place among the points."""
+    """Where the ``rows`` of a table go.
+
+    ``order`` gives for each corner its place among the points, in one row if all cells agree.
+    """
 
     rows: Indices
     cells: Indices
@@ -123,7 +130,7 @@ class Placer:
             if place.order is not None:
                 if not stress.without_centre:
                     yield CellValues(own[:, :1], place.cells, shown_only=True)
-                own = own[np.arange(len(own))[:, None], place.order]
+                own = _in_order(own, place.order)
             else:
                 own = own[:, :1]
             yield CellValues(
@@ -201,7 +208,8 @@ class Placer:
                 f"the stress table {stress.name} names other nodes than its elements have. "
                 f"Take mesh and results from the same model. {AT_GAUSS_POINTS}"
             )
-        return np.asarray(same.argmax(axis=2) + (0 if stress.without_centre else 1))
+        order = same.argmax(axis=2) + (0 if stress.without_centre else 1)
+        return np.asarray(order[:1] if (order == order[0]).all() else order)
 
     def _system_axes(self, numbers: Indices, positions: Floats) -> Floats:
         axes = np.empty((*positions.shape, 3))
@@ -211,11 +219,18 @@ class Placer:
         return axes
 
 
+def _in_order(values: Floats, order: Indices) -> Floats:
+    """Mostly the corners are in order already, and need no copy."""
+    first = int(order[0, 0])
+    if len(order) == 1 and (np.diff(order) == 1).all():
+        return values[:, first : first + order.shape[1]]
+    return values[np.arange(len(values))[:, None], order]
+
+
 def _without_mesh(stress: ElementStress, rows: Indices, cells: Indices) -> _Place:
     """The values can only be described, with their corners as they come."""
     corners = np.arange(0 if stress.without_centre else 1, stress.values.shape[1])
-    order = np.broadcast_to(corners, (len(rows), len(corners))) if len(corners) else None
-    return _Place(rows, cells, order, None, None, "", ())
+    return _Place(rows, cells, corners[None] if len(corners) else None, None, None, "", ())
 
 
 def _fibre_doubts(stress: ElementStress, place: _Place) -> tuple[str, ...]:

@@ -121,11 +121,14 @@ class _Reader:
             ids, rows = elements.load()
             layout = elements.layout
             stress = layout.stress(ids, rows, part, elements.header.is_polar)
+            if elements.header.is_spectrum:  # its principal stresses are combined on their own
+                stress = replace(stress, warnings=())
             if not len(self._structure.mesh.points):
                 stress = replace(stress, refusal=_NO_MESH)
             elif layout.name in SHELLS:
                 refusal = _MATERIAL_AXES if elements.header.in_material_axes else ""
-                stress = replace(stress, refusal=refusal, warnings=self._shell_doubts)
+                doubts = (*stress.warnings, *self._shell_doubts)
+                stress = replace(stress, refusal=refusal, warnings=doubts)
             elif not layout.has_system:
                 stress = replace(stress, warnings=(_NONLINEAR_AXES,))
             elif any(

@@ -20,6 +20,7 @@ from fatigue_post.errors import FatigueError
 from ..input_file import InputFile
 
 Words: TypeAlias = "NDArray[np.signedinteger[Any]]"
+Reals: TypeAlias = "NDArray[np.floating[Any]]"
 Record: TypeAlias = "list[tuple[int, int]]"  # the start and the length of its pieces, in bytes
 _NAME = re.compile("[ -~]+")
 _LABEL_RECORD = 3  # words of the date, with which a label starts
@@ -148,6 +149,6 @@ class Op2File:
         return f"the table {name}" if _NAME.fullmatch(name) else "a table"
 
 
-def reals(words: Words) -> NDArray[np.floating[Any]]:
+def reals(words: Words) -> Reals:
     """The same words, read as real numbers."""
     return words.view(f"f{words.itemsize}")

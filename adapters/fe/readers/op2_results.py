@@ -30,7 +30,7 @@ _COMPLEX = 1  # bits of its sort code
 _SORT2 = 2
 _RANDOM = 4
 _POLAR = 3
-_HEAT = 1
+_HEAT = 1  # in the word whose higher values are the ways of combining a response spectrum
 _IN_TIME = (5, 6, 10, 12)  # the analyses whose results are at a frequency, a time or a load factor
 _MAY_BE_COMPLEX = (5, 9)
 _WITH_EIGENVALUE = (2, 8, 9)
@@ -66,7 +66,8 @@ class Header:
         self.width: int = numbers[9]
         self.is_strain = bool(numbers[10] & _STRAIN)
         self.in_material_axes = bool(numbers[10] & _MATERIAL_AXES)
-        self.combination: int = numbers[22]
+        self.is_heat: bool = numbers[22] == _HEAT
+        self.is_spectrum: bool = numbers[22] > _HEAT
         sort = numbers[1] // 1000
         self.is_complex = self.analysis in _MAY_BE_COMPLEX and (
             bool(sort & _COMPLEX) or numbers[8] > 1
@@ -93,7 +94,7 @@ class Header:
             time,
             self.is_complex,
             self.element_type in NONLINEAR,
-            self.combination > _HEAT,
+            self.is_spectrum,
         )
 
 
@@ -191,7 +192,7 @@ def _add_table(op2: Op2File, block: DataBlock, contents: Contents) -> None:
 def _layout(header: Header, contents: Contents) -> Layout | None:
     """None for data that are not read, with the cause noted in ``contents``."""
     name = type_name(header.element_type)
-    if header.is_strain or header.is_random or header.combination == _HEAT:
+    if header.is_strain or header.is_random or header.is_heat:
         contents.others.add(header.table)
     elif header.content != _STRESS_CODE:
         contents.unknown.add(f"{header.table} (table code {header.content})")

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fatigue_post.arrays import Floats
+from fatigue_post.doubts import doubt
 
 from ..cells import KINDS
 from .nastran_stress import SHAPES, SHELLS, ElementStress
-from .op2_records import Words, reals
+from .op2_records import Reals, Words, reals
 
 # The number of an element type, and the name that its table has in HDF5.
 _LINEAR = {39: "TETRA", 67: "HEXA", 68: "PENTA", 255: "PYRAM"}
@@ -46,6 +48,9 @@ _OTHERS = {
 }
 _NAMES = {number: name for name, numbers in _OTHERS.items() for number in numbers} | _READ
 _IN_PLANE = [0, 1, 3]
+_ROWS_IN_CACHE = 256
+_PRINCIPALS_AGREE = 0.01  # of the peak
+_LEAST_GAP = 1e-17  # below it, squares vanish in single precision
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ class Layout:
     """An element has ``lead`` words, and then so many ``points`` of equal length.
 
     The other numbers are places within a point, with a row for each fibre: of the ``components``
-    in our order, of their ``imaginary`` parts or phases, and of the plastic strain.
+    in our order, of their ``imaginary`` parts or phases, of the ``principals``, and so on.
     """
 
     name: str
@@ -62,6 +67,7 @@ class Layout:
     point_words: int
     components: tuple[tuple[int, ...], ...]
     imaginary: tuple[tuple[int, ...], ...] = ()
+    principals: tuple[tuple[int, ...], ...] = ()
     fibres: tuple[int, ...] = ()
     plastic: tuple[int, ...] = ()
     has_system: bool = False
@@ -76,36 +82,65 @@ class Layout:
         self, ids: Words, rows: Words, part: str = "", is_polar: bool = False
     ) -> ElementStress:
         """From (elements, width) words. A complex stress gives its "real" or "imaginary" ``part``."""
-        points = self._points(rows)
-        numbers = reals(points)
-        values = numbers[:, :, np.array(self.components)].astype(np.float64)
-        if part:
-            second = numbers[:, :, np.array(self.imaginary)].astype(np.float64)
-            values = _part(values, second, part, is_polar)
-        if self.fibres:
-            in_plane = values
-            values = np.zeros((*in_plane.shape[:3], 6))
-            values[..., _IN_PLANE] = in_plane
-        first_corner = 0 if self.without_centre else 1
+        words = self._by_word(rows)
+        numbers = reals(words)
+        values = np.zeros((self.points, len(self.components), 6, len(rows)))
+        for fibre, places in enumerate(self.components):
+            for given, component in enumerate(_IN_PLANE if self.fibres else range(6)):
+                stored = numbers[:, places[given]]
+                if part:
+                    stored = _part(stored, numbers[:, self.imaginary[fibre][given]], part, is_polar)
+                values[:, fibre, component] = stored
         return ElementStress(
             self.name,
             ids.astype(np.int64),
-            values,
-            grids=points[:, first_corner:, 0].astype(np.int64) if self.points > 1 else None,
+            np.moveaxis(values, -1, 0),
+            grids=words[0 if self.without_centre else 1 :, 0].T if self.points > 1 else None,
             systems=rows[:, 1].astype(np.int64) if self.has_system else None,
-            fibres=numbers[:, :, self.fibres].astype(np.float64) if self.fibres else None,
+            fibres=np.moveaxis(numbers[:, self.fibres], -1, 0) if self.fibres else None,
             without_centre=self.without_centre,
+            warnings=tuple(self._principal_doubts(ids, numbers)),
         )
 
     def plastic_strain(self, rows: Words) -> Floats:
         """All its values, in one row."""
-        return reals(self._points(rows))[:, :, self.plastic].astype(np.float64).ravel()
+        return reals(self._by_word(rows))[:, self.plastic].astype(np.float64).ravel()
 
-    def _points(self, rows: Words) -> Words:
-        return rows[:, self.lead :].reshape(len(rows), self.points, self.point_words)
+    def _by_word(self, rows: Words) -> Words:
+        """As (points, words of a point, elements), in which a component is quick to take."""
+        words = np.empty((self.width - self.lead, len(rows)), rows.dtype)
+        for start in range(0, len(rows), _ROWS_IN_CACHE):
+            block = slice(start, start + _ROWS_IN_CACHE)
+            words[:, block] = rows[block, self.lead :].T
+        return words.reshape(self.points, self.point_words, len(rows))
+
+    def _principal_doubts(self, ids: Words, numbers: Reals) -> Iterator[str]:
+        """The solver's principal stresses have the norm of its components, unless some are damaged."""
+        for components, principals in zip(self.components, self.principals, strict=False):
+            normal = _squares(numbers, components[: len(principals)])
+            shear = _squares(numbers, components[len(principals) :])
+            ours = np.sqrt(normal + 2 * shear)
+            theirs = np.sqrt(_squares(numbers, principals))
+            gaps = np.abs(ours - theirs)
+            peak = min(ours.max(), theirs.max())  # zero where a writer leaves them out
+            if not _LEAST_GAP < _PRINCIPALS_AGREE * peak < gaps.max():
+                continue
+            yield doubt(
+                "components",
+                f"the stress of element {ids[gaps.max(axis=0).argmax()]} does not fit the "
+                "principal stresses beside it, so the file is damaged or has an unknown layout. "
+                "Copy it again, or compare with the .f06.",
+            )
 
 
-def _part(first: Floats, second: Floats, part: str, is_polar: bool) -> Floats:
+def _squares(numbers: Reals, places: Sequence[int]) -> Reals:
+    total = np.square(numbers[:, places[0]])
+    for place in places[1:]:
+        total += np.square(numbers[:, place])
+    return total
+
+
+def _part(first: Reals, second: Reals, part: str, is_polar: bool) -> Reals:
     if not is_polar:
         return first if part == "real" else second
     turn = np.cos if part == "real" else np.sin
@@ -147,7 +182,10 @@ def _solids(name: str, corners: int, is_complex: bool) -> list[Layout]:
             for words in (13, 14)
         ]
     components = ((1, 9, 15, 2, 10, 16),)
-    return [Layout(name, 4, points, 21, components, has_system=True) for points in (1, corners + 1)]
+    return [
+        Layout(name, 4, points, 21, components, principals=((3, 11, 17),), has_system=True)
+        for points in (1, corners + 1)
+    ]
 
 
 def _shells(name: str, corners: int, is_complex: bool) -> list[Layout]:
@@ -160,7 +198,10 @@ def _shells(name: str, corners: int, is_complex: bool) -> list[Layout]:
             components = tuple(tuple(fibre + offset for offset in offsets) for fibre in fibres)
             imaginary = tuple(tuple(place + 1 for place in fibre) for fibre in components)
             words = grid + 2 * fibre_words
-            layouts.append(Layout(name, lead, points, words, components, imaginary, fibres))
+            principals = () if is_complex else tuple((fibre + 5, fibre + 6) for fibre in fibres)
+            layouts.append(
+                Layout(name, lead, points, words, components, imaginary, principals, fibres)
+            )
     return layouts
 
 

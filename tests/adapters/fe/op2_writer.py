@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tests.adapters.fe.block import matrices
+
 KEYS = {
     "GRID": (4501, 45, 1),
     "CORD1R": (1801, 18, 5),
@@ -154,7 +156,8 @@ def solid_columns(grids, tensors, system=0, points="GRID", polar=False, von_mise
             columns += [grid, *_parts(tensor, polar), *[999.0] * von_mises]
         else:
             xx, yy, zz, xy, yz, xz = tensor.T
-            columns += [grid, xx, xy, *[999.0] * 6, yy, yz, *[999.0] * 4, zz, xz, *[999.0] * 4]
+            low, middle, high = np.linalg.eigvalsh(matrices(tensor)).T
+            columns += [grid, xx, xy, high, *[999.0] * 5, yy, yz, low, *[999.0] * 3, zz, xz, middle, *[999.0] * 3]
     return columns
 
 
@@ -166,7 +169,8 @@ def shell_columns(grids, faces, fibres=(-1.0, 1.0), polar=False, von_mises=False
         if np.iscomplexobj(plane):
             point += [distance, np.stack(_parts(plane, polar), axis=-1), *[999.0] * von_mises]
         else:
-            point += [distance, plane, *[999.0] * 4]
+            principals = np.linalg.eigvalsh(plane[:, [[0, 2], [2, 1]]])[:, ::-1]
+            point += [distance, plane, 999.0, principals, 999.0]
     if grids is None:
         return point
     return ["CEN/", *(column for grid in (grids.shape[1], *grids.T) for column in (grid, *point))]

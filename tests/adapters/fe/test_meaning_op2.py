@@ -109,6 +109,21 @@ def without_end(folder):
     return read_model(folder / "a.op2").stress()
 
 
+def damaged(read, value):
+    def again(folder):
+        read(folder)
+        content = (folder / "a.op2").read_bytes()
+        (folder / "a.op2").write_bytes(content.replace(MSC.words(value), MSC.words(value / 4), 1))
+        return read_model(folder / "a.op2").stress()
+
+    return again
+
+
+def corners_reversed():
+    columns = solid_columns(GRIDS[:, ::-1], STRESS[:, [0, *range(8, 0, -1)]])
+    return file_of(*geometry(), ("OES1", MSC.result(67, b.CELL_IDS, columns)))
+
+
 HALVES = (slice(6), slice(6, None))
 CIRCLE = [MSC.system("CORD2R", 7, ABC, reference=7)]
 SOLIDS = [
@@ -120,6 +135,8 @@ SOLIDS = [
     ("a system in itself", file_of(*geometry(systems=CIRCLE, cp=7)), refused("coordinate system 7")),
     ("element axes", solids(columns={"system": -1}), refused("CORDM")),
     ("Gauss points", solids(columns={"points": "GAUS"}), refused("Gauss points")),
+    ("corners in another order", corners_reversed(), RIGHT),
+    ("a damaged number", damaged(solids(), STRESS[0, 1, 0]), doubted("components", "element 101")),
     ("SOL 401", multistep("GRID"), RIGHT),
     ("SOL 401 at Gauss points", multistep("GAUS"), refused("Gauss points")),
     ("a copy in a second table", solids(("OES1", hexa())), RIGHT),
@@ -238,6 +255,7 @@ SHELLS = [
     ("CTRIA3", of_card("CTRIA3", 74, "triangle", has_corners=False), BOTH_FACES),
     ("CTRIAR", of_card("CTRIAR", 70, "triangle"), BOTH_FACES),
     ("the top first", shells(fibres=(1.0, -1.0)), BOTH_FACES),
+    ("a damaged shear", damaged(shells(), LOCAL[0, 0, 3]), doubted("components", "element 101")),
     ("inner fibres", shells(fibres=(-0.5, 0.5)), doubted("one_face", "Z1")),
     ("material axes", shells(stress_code=17), refused("THETA or MCID")),
     ("OMID in MSC", shells(OMID), BOTH_FACES),
