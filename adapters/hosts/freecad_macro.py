@@ -32,7 +32,8 @@ def _steps(members: list[Any]) -> list[Step]:
     steps = [step for one in filter(solver_grids, pipelines) for step in pipeline_steps(one)]
     if not steps:
         raise Refusal(
-            "There is no result with stress. Run the CalculiX solver, or import its .frd."
+            "There is no result with stress. Run the CalculiX solver, or import a .frd that has "
+            "both U and S."
         )
     return steps
 
@@ -103,9 +104,10 @@ def _add_pipeline(analysis: Any, path: Path, fields: dict[str, Any]) -> Any:
 
 def _summary_lines(summary: dict[str, Any], steps: list[Step]) -> list[str]:
     lines = [f"Verdict: {summary['verdict'].replace('_', ' ')}"]
+    if summary["min_life"] is not None:
+        lines.append(f"Shortest life: {summary['min_life']:.4g} {summary['life_unit']}")
     for spot in summary["hot_spots"][:1]:
-        life = f"{spot['life']:.4g} {summary['life_unit']}"
-        lines.append(f"Shortest life: {life}, at node {spot['node']}")
+        lines.append(f"Worst node: {spot['node']}")
     if left_out := summary["nodes"]["not_assessed"]:
         lines.append(f"{left_out} nodes are not assessed. The pipeline shows them by status.")
     return lines + [f"step = {place}: {step.label}" for place, step in enumerate(steps, 1)]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from fatigue_post import FatigueError
-from fatigue_post.adapters import read_model
+from fatigue_post.adapters import read_model, run_job
 from fatigue_post.mesh.elements import element
 from tests.adapters.fe.block import CELL_IDS, CELLS, CENTRES, END, IDS, POINTS, matrices, stress_at
 from tests.adapters.fe.test_damage import mutated, read_all
@@ -80,6 +80,20 @@ def test_a_table_is_joined_by_the_file_s_own_numbers(tmp_path):
     table = written(tmp_path, "node sxx syy szz sxy syz sxz\n" + words(*rows), "a.txt")
     model = read_model(table, mesh=written(tmp_path, mesh_text("4.1")))
     np.testing.assert_allclose(model.stress().values, stress_at(POINTS))
+
+
+def test_a_group_chooses_the_nodes_of_a_job(tmp_path):
+    path = written(tmp_path, mesh_text("4.1") + view("NodeData", 1) + view("NodeData", 2))
+    job = {
+        "model": {"file": str(path)},
+        "load": [{"steps": "all"}],
+        "material": {"sn": {"amplitude": 10, "cycles": 1e6, "slope": 5}},
+        "analysis": {"criterion": "max_principal", "mean_stress": "none", "nodes": "the tip"},
+    }
+    damage = run_job(job, write=False).damage
+    amplitude = 0.75 * np.abs(np.linalg.eigvalsh(matrices(stress_at(POINTS[END])))).max(axis=1)
+    np.testing.assert_allclose(damage[END], (amplitude / 10) ** 5 / 1e6, rtol=1e-3)
+    assert np.isnan(np.delete(damage, END)).all()
 
 
 @pytest.mark.parametrize("version", ["gmsh22", "gmsh"])
