@@ -17,6 +17,7 @@ from .load_character import cut_by_shear
 from .prepared import PreparedJob, Zone
 
 _TOO_LONG = 3.0  # the factor in life
+_ENDLESS = 1e12  # passes of the job: no part sees so many cycles, so the factor means nothing
 _WORTH_COUNTING = 2.0  # the estimated factor
 _CANDIDATES = 64  # rows, by damage and again by stress
 _COUNTED = 2  # rows
@@ -34,6 +35,7 @@ def shear_doubts(
     """
     damage = by_row["damage"]
     worst = float(np.nanmax(damage))
+    harmless = prepared.job.allowable_damage / _ENDLESS
     link = prepared.job.analysis.weakest_link
     if np.isinf(worst) or (link is not None and link.curve is not None):
         return
@@ -57,7 +59,7 @@ def shear_doubts(
         if is_counted:
             name, suited = _counted(prepared, zone, block.take(tried))
         for row, found in sorted(zip(block.rows[tried], suited, strict=True), key=lambda x: -x[1]):
-            is_cut = found > max(_TOO_LONG * damage[row], worst)
+            is_cut = found > max(_TOO_LONG * damage[row], worst, harmless)
             if is_cut and (found > _TOO_LONG * worst or _is_hot_spot(prepared, by_node, row)):
                 yield _doubt(prepared, name, row, (found, damage[row]), live)
                 return

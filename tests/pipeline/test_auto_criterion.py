@@ -311,3 +311,11 @@ def test_a_sound_job_has_no_doubt(loads, material):
 
 def test_shear_that_would_decide_is_found_beside_a_higher_tension():
     assert "row 1" in default(fp.Load(np.vstack([UNIAXIAL, 0.8 * SHEAR]), sine=fp.Sine(320)), STEEL).doubts[0]
+
+
+@pytest.mark.parametrize(("repeats", "codes"), [(1, []), (1e6, ["shear_overrated"])])
+def test_a_life_that_no_part_sees_is_not_doubted(repeats, codes):
+    steel = fp.Material(sn=fp.SNCurve(200, 1e6, 5, "continue"))
+    twist = fp.Load([[0, 0, 0, 1, 0, 0]], sine=fp.Sine(2))  # 1e16 cycles, or by von Mises 6e14
+    result = fp.assess(twist, steel, mean_stress="none", repeats=repeats)
+    assert [text.code for text in result.doubts] == codes
