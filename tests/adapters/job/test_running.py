@@ -31,7 +31,7 @@ def test_the_plain_job_writes_its_life_map():
 
 
 def test_every_argument_of_assess_can_be_said_in_a_job():
-    by_other_name = {"loads", "mesh", "welds", "repeats", "residue", "symmetry", "fields"}
+    by_other_name = {"loads", "mesh", "welds", "cracks", "repeats", "residue", "duration", "symmetry", "fields"}
     by_the_command = {"threads", "client", "progress", "checkpoint"}
     said = {*JobFile.model_fields, *AnalysisSection.model_fields, *by_other_name, *by_the_command}
     assert set(inspect.signature(fp.assess).parameters) <= said
