@@ -21,6 +21,7 @@ from pydantic import ValidationError
 from fatigue_post.adapters.job import run_job
 from fatigue_post.adapters.job.schema import JobFile
 from fatigue_post.adapters.job.toml_files import read_tables
+from tests import python_reference
 from tests.adapters.cli.invoke import invoke
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -55,6 +56,12 @@ def test_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!\w+:|#)([^)#\s]+)[^)]*\)", re.sub("`[^`\n]*`", "", prose))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_python_reference_is_that_of_the_docstrings():
+    assert python_reference.PAGE.read_text(encoding="utf-8") == python_reference.page(), (
+        "Run: python -m tests.python_reference"
+    )
 
 
 def save(code):
