@@ -16,10 +16,13 @@ from ..engine.execution import Execution
 from ..errors import FatigueError, suggestion
 from ..loads.load import Event
 from ..materials.material import Material
+from ..mesh.mesh import Mesh
 from ..wording import load_name
 from .job import Analysis, Job
 from .preprocess import loading_of
 from .selection import chosen_rows
+
+_MUCH_SHORTER = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,7 @@ def grow_cracks(job: Job, damage: Floats | None, execution: Execution) -> Cracks
                 life, remarks = own.life_map()
                 fields["crack_life"] = np.fmin(fields.get("crack_life", np.nan), life)
                 warnings += remarks
+                warnings += _worse_places(crack, growth.life, life, own.loading.mesh)
     return Cracks(tuple(found), fields, tuple(warnings))
 
 
@@ -74,6 +78,17 @@ def _unfelt(crack: Crack, job: Job) -> Iterator[str]:
     if job.analysis.survival is not None:
         text = "survival does not apply to it. Its life is as safe as its law."
         yield warning("crack_survival", text)
+
+
+def _worse_places(crack: Crack, life: float, by_node: Floats, mesh: Mesh | None) -> Iterator[str]:
+    """The hot spot is found by its stress, but a thin wall or a side can matter more to a flaw."""
+    if mesh is not None and _is_searched(crack) and (by_node < _MUCH_SHORTER * life).any():
+        worst = np.nanargmin(by_node)
+        yield warning(
+            "crack_elsewhere",
+            f"Crack {crack.name!r}: at node {mesh.node_ids[worst]} the same flaw lasts {by_node[worst]:.3g} in "
+            f"place of {life:.3g}, which the verdict does not see. If it can lie there, give that node as at.",
+        )
 
 
 def _is_searched(crack: Crack) -> bool:

@@ -231,6 +231,15 @@ def test_each_point_of_the_front_has_its_own_cycles():
     assert result.crack_life[(PLATE.points == MIDDLE).all(axis=1)] == pytest.approx(passes, rel=0.02)
 
 
+def test_a_place_that_is_worse_than_the_hot_spot_is_named():
+    stress = bent(PLATE) * (1 + 0.01 * (PLATE.points[:, 1:2] == 100))
+    result = on(PLATE, stress, {"fields": ["crack_life"]}, at="hot_spot")
+    (text,) = [text for text in result.warnings if text.code == "crack_elsewhere"]
+    worst = np.nanargmin(result.crack_life)
+    assert (result.cracks[0].position[1], PLATE.points[worst, 1] % 200) == (100, 0)  # at a side it is worse
+    assert f"node {PLATE.node_ids[worst]} " in text
+
+
 def test_a_closed_plane_does_not_hide_an_open_one_from_the_map():
     stress = np.outer(np.ones(len(PLATE.points)), [-2, 1, 0, 0, 0, 0])
     result = on(PLATE, stress, {"fields": ["crack_life"]}, law=WALKER, at=MIDDLE)
