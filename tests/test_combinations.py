@@ -211,3 +211,11 @@ def test_a_weld_on_a_channel_is_refused_beside_a_load_with_a_duration(drive):
     weld = fp.Weld("IIW FAT80", method="nominal", channel=100 * WAVE)
     with pytest.raises(fp.FatigueError, match="job of its own"):
         fp.assess(fp.Load([np.eye(6)[0]], **drive), MATERIAL, mean_stress="none", duration=60, welds=weld)
+
+
+def test_survival_leaves_a_crack_as_it_is_and_says_so():
+    crack = fp.Crack(depth=1, half_length=2, thickness=10, law="BS 7910 simple")
+    load = fp.Load([np.eye(6)[0]], sine=fp.Sine(AMPLITUDE))
+    result = fp.assess(load, replace(MATERIAL, scatter=0.2), mean_stress="none", survival=0.99, cracks=crack)
+    assert result.cracks[0].life == fp.assess(load, cracks=crack).cracks[0].life
+    assert "crack_survival" in [text.code for text in result.warnings]
