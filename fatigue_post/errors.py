@@ -45,3 +45,11 @@ def positive(value: object, key: str) -> float:
     if number <= 0:
         raise FatigueError(f"{key} must be above zero, not {number:g}.")
     return number
+
+
+def bounded(value: object, key: str, low: float, high: float) -> float:
+    """``value`` as a float from ``low`` to ``high``."""
+    number = finite(value, key)
+    if not low <= number <= high:
+        raise FatigueError(f"{key} must lie from {low:g} to {high:g}, not {number:g}.")
+    return number

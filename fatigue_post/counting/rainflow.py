@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import choose
 from ..loads.load import RESIDUES
-from ..loads.signals import BlockProgramme, Channel
+from ..loads.signals import BlockProgramme, Channel, as_channel
 from .counter import Counter
 
 _PIECE = 1 << 17
@@ -42,7 +42,7 @@ def rainflow(signal: Channel | BlockProgramme | ArrayLike, residue: str = "repea
     choose(RESIDUES, residue, "residue")
     if isinstance(signal, BlockProgramme):
         return Cycles(2 * np.abs(signal.amplitude), signal.mean, signal.count)
-    channel = signal if isinstance(signal, Channel) else Channel(signal)
+    channel = as_channel(signal)
     counter = Counter(np.ones((1, 1)), np.zeros(1))
     batches = []
     start = 0

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, as_floats
-from ..errors import FatigueError, choose, finite, positive, suggestion
+from ..errors import FatigueError, bounded, choose, positive, suggestion
 from . import rates
 from .rates import Constants
 
@@ -167,12 +167,8 @@ class GrowthLaw:
         )
 
     def _within(self, key: str, low: float, high: float, default: float) -> float:
-        if getattr(self, key) is None:
-            return default
-        value = finite(getattr(self, key), f"law: {key}")
-        if not low <= value <= high:
-            raise FatigueError(f"law: {key} must lie from {low:g} to {high:g}, not {value:g}.")
-        return value
+        value = getattr(self, key)
+        return default if value is None else bounded(value, f"law: {key}", low, high)
 
     def _table(self, length: float) -> Floats:
         ratios = np.atleast_1d(as_floats(0 if self.ratios is None else self.ratios, "law: ratios"))

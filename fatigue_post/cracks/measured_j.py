@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..doubts import each_once, warning
 from ..errors import FatigueError, choose, finite, positive
 from ..loads.clocks import check_one_clock
-from ..loads.signals import Channel
+from ..loads.signals import Channel, as_channel, samples_in
 from .laws import ROOT_MM_PER_ROOT_M
 from .specimens import SPECIMENS
 
@@ -83,7 +83,7 @@ def measured_j(
         raise FatigueError(f"poissons_ratio must lie from 0 to 0.5, not {poissons_ratio:g}.")
     modulus = positive(youngs_modulus, "youngs_modulus")
     SPECIMENS[specimen].check(np.array([positive(length, "length")]), width)
-    channels = [one if isinstance(one, Channel) else Channel(one) for one in (displacement, force)]
+    channels = [as_channel(displacement), as_channel(force)]
     travel, load = _record(*channels)
     compliance = _compliance(travel, load)
     effective_thickness = thickness - (thickness - net) ** 2 / thickness
@@ -109,8 +109,8 @@ def _record(displacement: Channel, force: Channel) -> tuple[Floats, Floats]:
             f"The displacement has {len(displacement)} samples and the force {len(force)}. Give pairs of them."
         )
     check_one_clock([displacement, force])
-    travel = _in_unit(displacement, "mm")
-    load = _in_unit(force, "N")
+    travel = samples_in(displacement, "mm")
+    load = samples_in(force, "N")
     peak = int(np.argmax(np.abs(load)))
     load = load * np.sign(load[peak])
     if not load[0] < _ELASTIC[-2] * load[peak] or travel[peak] == travel[0]:
@@ -118,11 +118,6 @@ def _record(displacement: Channel, force: Channel) -> tuple[Floats, Floats]:
             "The record has no elastic start. Give it from below a third of the largest force."
         )
     return travel * np.sign(travel[peak] - travel[0]), load
-
-
-def _in_unit(channel: Channel, unit: str) -> Floats:
-    per_unit = 1.0 if channel.unit in ("", unit) else channel.magnitude_of(f"1 {unit}")
-    return channel.read(0, len(channel)) / per_unit
 
 
 def _compliance(travel: Floats, load: Floats) -> float:

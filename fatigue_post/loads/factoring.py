@@ -19,7 +19,7 @@ from .fields import Field
 from .histories import SAMPLES_PER_PERIOD, Levels, Record, Spectrum, StepFactors, Stretch
 from .load import PARTS, Event, Load, Sine
 from .rotation import angle_doubts, position_channels
-from .signals import BlockProgramme, Channel
+from .signals import BlockProgramme, Channel, as_channel
 from .temperatures import StepTemperatures
 
 # Channels that differ from a multiple of one another by less than this share of their range, as when they were
@@ -98,7 +98,7 @@ def factor_event(event: Event, picks: Sequence[Floats], steps: Sequence[int]) ->
             history, mix, offset = _sines([load.sine for load in loads if load.sine])
         elif kind == "a channel":
             given = [
-                _channel(one)
+                as_channel(one)
                 for load in loads
                 for one in (load.signal, load.angle)
                 if one is not None
@@ -108,7 +108,7 @@ def factor_event(event: Event, picks: Sequence[Floats], steps: Sequence[int]) ->
                 text
                 for load in loads
                 if load.angle is not None
-                for text in angle_doubts(_channel(load.angle))
+                for text in angle_doubts(as_channel(load.angle))
             ]
             each = (
                 _channels_of(load, len(picks[i])) for load, i in zip(loads, varying, strict=True)
@@ -143,7 +143,7 @@ def factor_vibration(
     _common_kind([load for load in event.loads if load.static is None], event.residue, where)
     given = [one for load in event.loads for one in (load.signal, load.angle) if one is not None]
     given += [load.psd for load in event.loads if isinstance(load.psd, Channel)]
-    doubts = _check_sampled_together(list(map(_channel, given)), where) if given else []
+    doubts = _check_sampled_together(list(map(as_channel, given)), where) if given else []
     constant = np.zeros(len(fields))
     at_once: list[tuple[Channel, Floats]] = []
     for load, own in zip(event.loads, places, strict=True):
@@ -154,7 +154,7 @@ def factor_vibration(
             at_once += zip(
                 _channels_of(_as_scaled(load, event.scale), len(own)), shares, strict=True
             )
-            doubts += [] if load.angle is None else angle_doubts(_channel(load.angle))
+            doubts += [] if load.angle is None else angle_doubts(as_channel(load.angle))
     try:
         response = response_of(event, inputs_of(event, places, fields, mesh), at_once, spectral)
     except FatigueError as error:
@@ -197,10 +197,6 @@ def _as_scaled(load: Load, scale: float) -> Load:
     return replace(load, part="negative" if load.part == "positive" else "positive")
 
 
-def _channel(signal: object) -> Channel:
-    return signal if isinstance(signal, Channel) else Channel(signal)
-
-
 def _part_of(channel: Channel, part: str | None) -> Channel:
     if part is None:
         return channel
@@ -210,9 +206,9 @@ def _part_of(channel: Channel, part: str | None) -> Channel:
 def _channels_of(load: Load, fields: int) -> list[Channel]:
     """What multiplies each of the load's fields."""
     if load.angle is None:
-        return [_part_of(_channel(load.signal), load.part)]
-    signal = None if load.signal is None else _part_of(_channel(load.signal), load.part)
-    return position_channels(_channel(load.angle), signal, fields)
+        return [_part_of(as_channel(load.signal), load.part)]
+    signal = None if load.signal is None else _part_of(as_channel(load.signal), load.part)
+    return position_channels(as_channel(load.angle), signal, fields)
 
 
 def _part_doubts(loads: Sequence[Load]) -> list[Notice]:

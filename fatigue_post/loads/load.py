@@ -141,7 +141,7 @@ class Load:
     @property
     def vibrates(self) -> bool:
         """Whether frequency matters to it."""
-        return isinstance(self.stress, Modes | Harmonic) or self.drive is not self.signal
+        return isinstance(self.stress, Modes | Harmonic) or needs_duration(self)
 
     def _magnitude_of(self, quantity: str) -> float:
         if self.vibrates and (found := magnitude_in(quantity, self.unit)) is not None:
@@ -245,7 +245,7 @@ class Event:
     def _check_vibration(self) -> None:
         if self.duration is not None:
             object.__setattr__(self, "duration", seconds_in(self.duration))
-            if all(load.drive is load.signal for load in self.loads):
+            if not any(map(needs_duration, self.loads)):
                 raise FatigueError(
                     "duration is that of a PSD, a dwell or a sweep, and no load has one. Remove it, or give repeats."
                 )
@@ -263,3 +263,8 @@ class Event:
                 raise FatigueError(
                     "ring_down belongs to a channel that drives modes, and there is none. Remove it."
                 )
+
+
+def needs_duration(load: Load) -> bool:
+    """Whether it is a PSD, a dwell or a sweep, which last a time where other loads have passes."""
+    return load.drive is not load.signal

@@ -159,6 +159,17 @@ class Channel(Signal):
         return values
 
 
+def as_channel(signal: object) -> Channel:
+    """A channel as it is, and any other samples as one with no name or unit."""
+    return signal if isinstance(signal, Channel) else Channel(signal)
+
+
+def samples_in(channel: Channel, unit: str) -> Floats:
+    """All samples, converted to ``unit``. A channel with no unit is taken to be in it."""
+    per_unit = 1.0 if channel.unit in ("", unit) else channel.magnitude_of(f"1 {unit}")
+    return channel.read(0, len(channel)) / per_unit
+
+
 @dataclass(frozen=True, eq=False)
 class BlockProgramme(Signal):
     """Levels of ``count`` cycles each, at an ``amplitude`` about a ``mean``, in the signal's ``unit``.

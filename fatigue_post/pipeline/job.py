@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..doubts import DOUBTS
 from ..engine.safety import Safety
 from ..errors import FatigueError, choose, finite, positive
-from ..loads.load import Event, Load
+from ..loads.load import Event, Load, needs_duration
 from ..loads.loading import as_events
 from ..loads.schedule import Schedule
 from ..materials.finish import Finish
@@ -188,7 +188,7 @@ class Job:
 
             check_shaken_along(self.symmetry, [one for event in self.events for one in event.loads])
         if not all(getattr(weld, "needs_model", True) for weld in self.welds) and any(
-            load.drive is not load.signal for event in self.events for load in event.loads
+            needs_duration(load) for event in self.events for load in event.loads
         ):
             raise FatigueError(
                 "A weld on a channel counts passes of its record, and a PSD, a dwell or a sweep lasts a "

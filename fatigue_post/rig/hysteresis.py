@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import FatigueError, positive
 from ..loads.clocks import check_one_clock
-from ..loads.signals import Channel
+from ..loads.signals import Channel, as_channel, samples_in
 from .conditioning import gate_flags
 from .gauges import per_microstrain
 
@@ -60,9 +60,8 @@ def measured_loops(
     ``stiffness`` is E₀ in MPa, by default that of the first loop. Reversals below ``gate``, a share of the record's
     range, are noise.
     """
-    loaded, strained = (
-        one if isinstance(one, Channel) else Channel(one) for one in (stress, strain)
-    )
+    loaded = as_channel(stress)
+    strained = as_channel(strain)
     if len(loaded) != len(strained) or len(loaded) < 2:
         raise FatigueError(
             f"The stress has {len(loaded)} samples and the strain {len(strained)}. Give pairs of them."
@@ -70,11 +69,9 @@ def measured_loops(
     check_one_clock([loaded, strained])
     if not 0 < positive(gate, "gate") < 1:
         raise FatigueError(f"gate = {gate:g} is a share of the record's range. For 2 %, give 0.02.")
-    unit = "MPa" if area is None else "N"
-    per_mpa = 1.0 if loaded.unit in ("", unit) else loaded.magnitude_of(f"1 {unit}")
-    sigma = (
-        loaded.read(0, len(loaded)) / per_mpa / (1.0 if area is None else positive(area, "area"))
-    )
+    sigma = samples_in(loaded, "MPa" if area is None else "N")
+    if area is not None:
+        sigma = sigma / positive(area, "area")
     epsilon = 1e-6 * strained.read(0, len(strained)) / per_microstrain(strained, strain_unit)
     if not np.ptp(sigma) or not np.ptp(epsilon):
         raise FatigueError(

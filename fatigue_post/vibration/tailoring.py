@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats, as_floats
 from ..doubts import Notice, each_once, warning
-from ..errors import FatigueError, finite, positive
+from ..errors import FatigueError, bounded, finite, positive
 from ..loads.signals import Channel
 from .psd import PSD
 from .records import interval_of, synthesise
@@ -142,8 +142,8 @@ def response_spectra(
     """
     oscillators = Oscillators(
         _frequencies(frequency),
-        0.5 / _within(quality, "quality", *_QUALITIES),
-        1.0 if slope is None else _within(slope, "slope", *_SLOPES),
+        0.5 / bounded(quality, "quality", *_QUALITIES),
+        1.0 if slope is None else bounded(slope, "slope", *_SLOPES),
     )
     passes = positive(repeats, "repeats")
     seconds = None if duration is None else seconds_in(duration)
@@ -204,12 +204,6 @@ def _steady(oscillators: Oscillators, load: PSD | Sweep | Dwell, seconds: float)
     if isinstance(load, Sweep):
         return oscillators.under_sweep(load, seconds)
     return oscillators.under_dwell(load, seconds)
-
-
-def _within(value: float, key: str, low: float, high: float) -> float:
-    if not low <= finite(value, key) <= high:
-        raise FatigueError(f"{key} must lie from {low:g} to {high:g}, not {value:g}.")
-    return float(value)
 
 
 def _frequencies(given: ArrayLike) -> Floats:
